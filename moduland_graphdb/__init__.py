@@ -1,0 +1,38 @@
+"""Overlapping, hierarchical communities for networks in Neo4j, by the ModuLand method."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import DatabaseError, InputError, ModulandError
+from .options import Options
+
+if TYPE_CHECKING:
+    from .result import Result
+    from .service.analysis import analyze
+    from .service.client import Client, connect
+
+__version__ = "0.1.0"
+__all__ = [
+    "Client",
+    "DatabaseError",
+    "InputError",
+    "ModulandError",
+    "Options",
+    "Result",
+    "analyze",
+    "connect",
+]
+
+# Loaded on first use, so that `moduland --help` does not wait for pandas and numba.
+_HOMES = {
+    "Result": ".result",
+    "analyze": ".service.analysis",
+    "Client": ".service.client",
+    "connect": ".service.client",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)

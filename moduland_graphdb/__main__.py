@@ -1,0 +1,5 @@
+"""`python -m moduland_graphdb` is the `moduland` command."""
+
+from .cli import main
+
+main()

@@ -1,0 +1,63 @@
+"""The `moduland` command: parse, call, print. Commands import what is heavy only when they run."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import InputError, ModulandError
+from . import db, graph, jobs, method, views
+from .console import say
+
+app = typer.Typer(
+    help="Overlapping, hierarchical communities for networks in Neo4j, by the ModuLand method.",
+    pretty_exceptions_enable=False,
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for commands in (graph, method, jobs, views):
+    app.add_typer(commands.app)
+app.add_typer(db.app, name="db")
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    if version:
+        print(f"moduland {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit code. A user's mistake is one line on standard error."""
+    try:
+        code = app(args=arguments, prog_name="moduland", standalone_mode=False)
+        sys.stdout.flush()
+        return code if isinstance(code, int) else 0
+    except ModulandError as error:
+        say(f"error: {error}")
+        return error.exit_code
+    except (KeyboardInterrupt, typer.Abort):
+        say("interrupted")
+        return 130
+    except typer.TyperException as error:
+        say(f"error: {' '.join(error.format_message().split())} (see --help)")
+        return InputError.exit_code
+    except MemoryError:
+        say("error: out of memory; try --preset fast, or a machine with more")
+        return InputError.exit_code
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; Python must not flush to it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def main() -> None:
+    """The console script."""
+    sys.exit(run())

@@ -1,0 +1,91 @@
+"""Progress and messages on standard error: bars in a terminal, plain lines in a log."""
+
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..progress import Advance, Progress
+
+_QUIET_SECONDS = 1.0  # stages shorter than this are not worth a line
+_LOG_EVERY_SECONDS = 10.0
+
+
+def printable(text: str) -> str:
+    """The text on one line, with control characters spelled out so that they can't steer a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def say(text: str) -> None:
+    """Write one line to standard error."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def _clock(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+
+
+class ConsoleProgress(Progress):
+    """What the commands pass as `progress`."""
+
+    def __init__(self) -> None:
+        self._drawing = False
+
+    @contextmanager
+    def stage(self, name: str, total: int | None = None) -> Iterator[Advance]:
+        start = time.monotonic()
+        draw = self._bar if sys.stderr.isatty() and not self._drawing else self._lines
+        with draw(name, total) as advance:
+            yield advance
+        if (seconds := time.monotonic() - start) >= _QUIET_SECONDS:
+            say(f"{name}: {_clock(seconds)}")
+
+    @contextmanager
+    def _bar(self, name: str, total: int | None) -> Iterator[Advance]:
+        from rich import progress
+        from rich.console import Console
+
+        columns = (
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn() if total else progress.TimeElapsedColumn(),
+            progress.TextColumn("left" if total else ""),
+        )
+        bar = progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+        task = bar.add_task(printable(name), total=total)
+        self._drawing = True
+        try:
+            with bar:
+                yield lambda steps: bar.advance(task, steps)
+        finally:
+            self._drawing = False
+
+    @contextmanager
+    def _lines(self, name: str, total: int | None) -> Iterator[Advance]:
+        start = last = time.monotonic()
+        done = 0
+        lock = threading.Lock()
+
+        def advance(steps: int) -> None:
+            nonlocal done, last
+            with lock:
+                done += steps
+                now = time.monotonic()
+                if not done or now - last < _LOG_EVERY_SECONDS:
+                    return
+                last = now
+                if total:
+                    left = (now - start) * max(total - done, 0) / done
+                    say(f"{name}: {done / total:.0%}, about {_clock(left)} left")
+                else:
+                    say(f"{name}: {done:,} so far")
+
+        yield advance
+
+    def note(self, text: str) -> None:
+        say(text)
+
+    def warn(self, text: str) -> None:
+        say(f"warning: {text}")

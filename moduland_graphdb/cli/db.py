@@ -1,0 +1,5 @@
+"""The local Neo4j."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands on networks in the database."""
+
+import typer
+
+app = typer.Typer()

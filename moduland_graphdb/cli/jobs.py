@@ -1,0 +1,5 @@
+"""Job files."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that need no database."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The dashboard and plots."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,31 @@
+"""A network as it was read, from a file, an object or the database."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkData:
+    """Nodes, and one row for each link as read: loops, zero weights and repeats are still in.
+
+    Attributes:
+        ids: the nodes' ids, unique, as an object array of `str`.
+        source, target: each row's ends, as integer positions in `ids`.
+        weight: each row's weight as float64, finite and not negative.
+        node_attributes: further columns, a row for each id; or no columns at all.
+        link_attributes: further columns, a row for each row; or no columns at all.
+        directed: False if the source says that some links have no direction, True if it says that
+            all have one, None if it doesn't say.
+        notes: what the user should know of the reading, such as the columns that were taken.
+    """
+
+    ids: np.ndarray
+    source: np.ndarray
+    target: np.ndarray
+    weight: np.ndarray
+    node_attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    link_attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    directed: bool | None = None
+    notes: tuple[str, ...] = ()

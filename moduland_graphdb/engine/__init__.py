@@ -1,0 +1,1 @@
+"""The method on arrays. Nothing here reads, writes or prints."""

@@ -1,0 +1,1 @@
+"""Readers and exporters: files to networks, and tables to files."""

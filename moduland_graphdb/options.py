@@ -1,0 +1,83 @@
+"""The method's options."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any, Literal
+
+from .errors import InputError
+from .settings import Settings, flag_name, option
+
+Preset = Literal["auto", "exact", "fast", "consensus"]
+Landscape = Literal["linkland", "nodeland", "perturland", "noland", "cliqueland", "bcland", "consensus"]
+Hills = Literal["proportional", "gradient", "total", "threshold", "same", "number"]
+Merge = Literal["spearman", "prominence", "none"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(Settings):
+    """How modules are found. An option left at None takes its value from the preset."""
+
+    preset: Preset = option("auto", "A bundle of the options below; auto takes exact if it fits, else fast.")
+    landscape: Landscape | None = option(None, "How links get their heights.")
+    hills: Hills | None = option(None, "How links are assigned to modules.")
+    merge: Merge | None = option(None, "How modules that are one hill are joined.")
+    merge_threshold: float | None = option(
+        None, "Join above this correlation (spearman), or from this fraction of the lower peak (prominence)."
+    )
+    merge_decimals: int | None = option(None, "Round strengths before ranking them; 6 matches the paper.")
+    attenuation: float | None = option(None, "PerturLand's X, above 0 and up to 1 (0.2 unless given).")
+    cutoff: float | None = option(None, "PerturLand stops following a perturbation weaker than this.")
+    max_zone: int | None = option(None, "The most nodes in a LinkLand or NodeLand zone.")
+    max_memberships: int | None = option(None, "The most modules that a node keeps during assignment.")
+    max_module_links: int | None = option(None, "The most links that a module takes to the next level.")
+    hill_threshold: float | None = option(None, "Threshold hills: the height of the cut (CliqueLand's k).")
+    hill_fraction: float | None = option(None, "SameHill: the lowest fraction of the top (0.5 unless given).")
+    hill_size: int | None = option(None, "NumberHill: the nodes in a module.")
+    upper_landscape: Landscape | None = option(None, "Compute this landscape anew at levels above 0.")
+    heights: str | Callable[..., Any] | None = option(
+        None, "Your own landscape: a column or relationship property.", metavar="NAME"
+    )
+    activity: str | None = option(None, "The node column or property that holds activities.", metavar="NAME")
+    directed: bool = option(False, "Keep the links' directions.")
+    largest_component: bool = option(False, "Analyze the largest connected component alone.")
+    unweighted: bool = option(False, "Give every link the weight 1.")
+    levels: int | None = option(None, "The most levels to compute.")
+    min_share: float = option(0.05, "Leave out memberships under this share, except a node's strongest.")
+    threads: int | None = option(None, "How many threads compute (all cores unless given).")
+    seed: int = option(0, "The seed of the consensus landscape.")
+    scheduler: str | None = option(None, "Compute on the Dask cluster at this address.", metavar="ADDRESS")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, (holds, wanted) in _RANGES.items():
+            value = getattr(self, name)
+            if value is not None and not holds(value):
+                raise InputError(f"{flag_name(name)} must be {wanted}, not {value}")
+
+    def record(self) -> dict[str, Any]:
+        """The options that have a value, fit for JSON. A callable landscape is recorded by its name."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        if callable(self.heights):
+            values["heights"] = f"<{getattr(self.heights, '__name__', 'callable')}>"
+        return {name: value for name, value in values.items() if value is not None}
+
+
+_FRACTION = (lambda x: 0 < x <= 1, "above 0 and at most 1")
+_COUNT = (lambda x: 1 <= x < 2**31, "at least 1 (and under 2^31)")
+_NODES = (lambda x: 2 <= x < 2**31, "at least 2 (and under 2^31)")
+_RANGES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "merge_threshold": _FRACTION,
+    "merge_decimals": (lambda x: 0 <= x <= 15, "from 0 to 15"),
+    "attenuation": _FRACTION,
+    "cutoff": _FRACTION,
+    "max_zone": _NODES,
+    "max_memberships": _COUNT,
+    "max_module_links": _COUNT,
+    "hill_threshold": (lambda x: x > 0, "above 0"),
+    "hill_fraction": _FRACTION,
+    "hill_size": _NODES,
+    "levels": _COUNT,
+    "min_share": (lambda x: 0 <= x <= 1, "from 0 to 1"),
+    "threads": (lambda x: 1 <= x <= 1024, "from 1 to 1024"),
+    "seed": (lambda x: 0 <= x < 2**32, "from 0 to 2^32 - 1"),
+}

@@ -1,0 +1,87 @@
+"""What the engine computes, as arrays. The store writes these; `Result` makes tables of them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Memberships(NamedTuple):
+    """Row r's modules are `module[indptr[r]:indptr[r + 1]]`, strongest first, cut at `min_share`."""
+
+    indptr: np.ndarray
+    module: np.ndarray
+    strength: np.ndarray
+    share: np.ndarray
+
+    @property
+    def row(self) -> np.ndarray:
+        """Each entry's row."""
+        return np.repeat(np.arange(len(self.indptr) - 1), np.diff(self.indptr))
+
+    @property
+    def rank(self) -> np.ndarray:
+        """Each entry's place in its row, from 1."""
+        return np.arange(len(self.module)) - self.indptr[self.row] + 1
+
+    @property
+    def strongest(self) -> np.ndarray:
+        """Each row's first module, or -1 where it has none."""
+        return np.where(np.diff(self.indptr) > 0, np.append(self.module, -1)[self.indptr[:-1]], -1)
+
+
+class Links(NamedTuple):
+    """Links sorted by source, then target. If undirected, each once, with source < target."""
+
+    source: np.ndarray
+    target: np.ndarray
+    weight: np.ndarray
+
+
+class Profile(NamedTuple):
+    """Level-0 results for nodes, or for links. Without a module, overlap and bridgeness are 0."""
+
+    height: np.ndarray
+    overlap: np.ndarray
+    bridgeness: np.ndarray
+    memberships: Memberships
+
+
+@dataclass(frozen=True)
+class Level:
+    """One level's modules, numbered from 0, largest first.
+
+    Attributes:
+        members: a row for each original node.
+        influences: the same by incoming links; None unless the run is directed.
+        centre: each module's strongest original node, whose id is its name.
+        parents: a row for each module, with its modules one level up; None at the top.
+        links: the strongest few links of each module to others of this level.
+    """
+
+    members: Memberships
+    influences: Memberships | None
+    centre: np.ndarray
+    size: np.ndarray
+    effective_size: np.ndarray
+    effective_degree: np.ndarray
+    parents: Memberships | None
+    links: Links
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A whole run. Nodes are numbered from 0 in the order of their ids (`tables.id_order`).
+
+    Attributes:
+        node_index: each node's position in the input's ids. `largest_component` leaves some out.
+        link_of_row: each input row's link, or -1 where the row was dropped.
+        links: the links, after summing.
+    """
+
+    node_index: np.ndarray
+    link_of_row: np.ndarray
+    links: Links
+    node_profile: Profile
+    link_profile: Profile
+    levels: tuple[Level, ...]

@@ -1,0 +1,1 @@
+"""Joins files, store and engine, for the command line and the Python API alike."""

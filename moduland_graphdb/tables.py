@@ -1,0 +1,129 @@
+"""The tables of one result, whether just computed or read back from the database."""
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_MEMBERSHIP = {
+    "id": "str",
+    "level": "int64",
+    "module": "int64",
+    "strength": "float64",
+    "share": "float64",
+    "rank": "int64",
+}
+_MEASURES = {"height": "float64", "module": "Int64", "overlap": "float64", "bridgeness": "float64"}
+
+# Each table's columns and their types. `influences` has rows in directed runs only.
+COLUMNS: dict[str, dict[str, str]] = {
+    "nodes": {"id": "str", **_MEASURES},
+    "links": {"source": "str", "target": "str", "weight": "float64", **_MEASURES},
+    "memberships": _MEMBERSHIP,
+    "influences": _MEMBERSHIP,
+    "modules": {
+        "level": "int64",
+        "module": "int64",
+        "name": "str",
+        "size": "float64",
+        "effective_size": "float64",
+        "parent": "Int64",
+        "effective_degree": "float64",
+    },
+    "module_links": {"level": "int64", "source": "int64", "target": "int64", "weight": "float64"},
+}
+
+
+def id_order(text: str) -> tuple[int, int, str]:
+    """The sort key of ids everywhere: runs of digits first and by value, then the others."""
+    return (0, len(text), text) if text.isascii() and text.isdigit() else (1, 0, text)
+
+
+class Tables:
+    """Immutable: each table is a DataFrame of the caller's own, and changing it changes nothing here.
+
+    Nodes are in `id_order`; links by source and target in that order, an undirected link from its
+    earlier end; memberships by level, node and rank; the module tables by their leading columns.
+    """
+
+    def __init__(self, build: Callable[[str], Mapping[str, Any]], summary: Mapping[str, Any]) -> None:
+        """`build` gives the columns of a table in `COLUMNS` by its name, and is asked once at most."""
+        self._build = build
+        self._built: dict[str, pd.DataFrame] = {}
+        self._summary = copy.deepcopy(dict(summary))
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the tables in `COLUMNS`."""
+        if name not in self._built:
+            columns = self._build(name)
+            self._built[name] = pd.DataFrame(
+                {key: pd.array(columns[key], dtype=kind) for key, kind in COLUMNS[name].items()}
+            )
+        return self._built[name].copy(deep=False)
+
+    @property
+    def table_names(self) -> list[str]:
+        """The tables that this result has."""
+        return [name for name in COLUMNS if name != "influences" or self.directed]
+
+    @property
+    def directed(self) -> bool:
+        """Whether the run kept the links' directions."""
+        return bool(self._summary["options"].get("directed"))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Counts, options, seconds, warnings, and the modules of each level."""
+        return copy.deepcopy(self._summary)
+
+    @property
+    def nodes(self) -> pd.DataFrame:
+        """Each node's height, strongest level-0 module, overlap and bridgeness."""
+        return self.table("nodes")
+
+    @property
+    def links(self) -> pd.DataFrame:
+        """Each link's weight, height, strongest level-0 module, overlap and bridgeness."""
+        return self.table("links")
+
+    @property
+    def memberships(self) -> pd.DataFrame:
+        """The original nodes' strengths and shares at every level; rank 1 is the strongest."""
+        return self.table("memberships")
+
+    @property
+    def influences(self) -> pd.DataFrame:
+        """As `memberships`, by incoming links. Empty unless the run is directed."""
+        return self.table("influences")
+
+    @property
+    def modules(self) -> pd.DataFrame:
+        """Each level's modules, largest first."""
+        return self.table("modules")
+
+    @property
+    def module_links(self) -> pd.DataFrame:
+        """The strongest few links of each module to others of its level."""
+        return self.table("module_links")
+
+    def to_networkx(self) -> "nx.Graph":
+        """The network with the results as attributes. A value that is missing is left out."""
+        import networkx as nx
+
+        def present(row: dict[Any, Any]) -> dict[str, Any]:
+            return {key: value for key, value in row.items() if not pd.isna(value)}
+
+        graph = nx.DiGraph() if self.directed else nx.Graph()
+        for row in self.nodes.to_dict("records"):
+            graph.add_node(row.pop("id"), **present(row), modules=[], shares=[])
+        for row in self.links.to_dict("records"):
+            graph.add_edge(row.pop("source"), row.pop("target"), **present(row))
+        lowest = self.memberships.query("level == 0")
+        for node, module, share in zip(*(lowest[c].tolist() for c in ("id", "module", "share")), strict=True):
+            graph.nodes[node]["modules"].append(module)
+            graph.nodes[node]["shares"].append(share)
+        return graph
