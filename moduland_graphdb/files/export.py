@@ -1,0 +1,84 @@
+"""A result as files: tables for BI tools, or one graph file for Cytoscape and Gephi."""
+
+import json
+import os
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
+
+from ..errors import InputError
+from ..tables import COLUMNS, Tables
+from .export_folder import SUMMARY, ExportFolder
+from .export_graph import write_gexf, write_graphml
+from .options import ExportFormat
+from .spreadsheet import safe_column
+
+_GRAPH_WRITERS = {"graphml": write_graphml, "gexf": write_gexf}
+
+# BI tools join on one column, and a module's number is unique only within its level.
+# For each table: the key column, the column of module numbers, and how many levels up those are.
+_KEYS = {
+    "memberships": [("module_key", "module", 0)],
+    "influences": [("module_key", "module", 0)],
+    "modules": [("module_key", "module", 0), ("parent_key", "parent", 1)],
+    "module_links": [("source_key", "source", 0), ("target_key", "target", 0)],
+}
+
+
+def check_target(out: str | os.PathLike[str], format: str = "csv") -> None:
+    """Raise now what `write_tables` would raise about the format or the folder. Changes nothing."""
+    ExportFolder(Path(out)).check(_file_names(format, [name for name in COLUMNS if name != "influences"]))
+
+
+def write_tables(tables: Tables, out: str | os.PathLike[str], format: str = "csv") -> list[Path]:
+    """Write the result and summary.json into the folder, all or nothing, and return the files.
+
+    The files of an earlier export of another result are removed. No other file is touched.
+    """
+    names = _file_names(format, tables.table_names)
+    folder = ExportFolder(Path(out))
+    with folder.replacing(names, json.loads(json.dumps(tables.summary))) as stage:
+        for name in names:
+            if format in _GRAPH_WRITERS:
+                with (stage / name).open("w", encoding="utf-8", newline="\n") as file:
+                    _GRAPH_WRITERS[format](tables, file)
+            else:
+                write = _write_csv if format == "csv" else _write_parquet
+                write(_with_keys(tables, Path(name).stem), stage / name)
+    return [folder.path / name for name in (*names, SUMMARY)]
+
+
+def _file_names(format: str, tables: list[str]) -> list[str]:
+    if format not in get_args(ExportFormat):
+        raise InputError(
+            f"the export format must be one of {', '.join(get_args(ExportFormat))}, not {format!r}"
+        )
+    return [f"{name}.{format}" for name in (["network"] if format in _GRAPH_WRITERS else tables)]
+
+
+def _with_keys(tables: Tables, name: str) -> pd.DataFrame:
+    """The table with module keys, which count on through the levels: at level 0 they equal `module`."""
+    frame = tables.table(name)
+    first = np.concatenate([[0], np.cumsum(np.bincount(tables.modules["level"]))])
+    for key, column, up in _KEYS.get(name, []):
+        frame[key] = frame[column] + first[frame["level"].to_numpy() + up]
+    return frame
+
+
+def _write_csv(frame: pd.DataFrame, path: Path) -> None:
+    for column in frame.select_dtypes("str"):
+        frame[column] = safe_column(frame[column])
+    with path.open("wb") as file:
+        file.write((",".join(frame.columns) + "\n").encode())
+        table = pa.Table.from_pandas(frame, preserve_index=False)
+        pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
+    with path.open("wb") as file:
+        pyarrow.parquet.write_table(pa.Table.from_pandas(frame, preserve_index=False), file)

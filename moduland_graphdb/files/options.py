@@ -1,0 +1,93 @@
+"""The options of reading a network."""
+
+import codecs
+from dataclasses import dataclass, fields
+from typing import Any, Literal, Protocol, runtime_checkable
+
+from ..errors import InputError
+from ..settings import Settings, option
+
+Format = Literal[
+    "csv",
+    "tsv",
+    "edgelist",
+    "xlsx",
+    "parquet",
+    "matrix",
+    "pajek",
+    "dl",
+    "gml",
+    "graphml",
+    "gexf",
+    "sif",
+    "mtx",
+]
+ExportFormat = Literal["csv", "parquet", "graphml", "gexf"]
+Answer = Literal["yes", "no"]
+
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}
+
+
+@runtime_checkable
+class Frame(Protocol):
+    """A DataFrame, known without importing pandas."""
+
+    def itertuples(self) -> Any: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions(Settings):
+    """How a file is read. An option left at None is found from the file."""
+
+    nodes: str | Frame | None = option(None, "A table of nodes and their attributes.", metavar="FILE")
+    source: str | int | None = option(
+        None, "The column of sources: a name, or a number from 1.", metavar="COLUMN"
+    )
+    target: str | int | None = option(None, "The column of targets.", metavar="COLUMN")
+    weight: str | int | None = option(None, "The column or attribute of weights, or none.", metavar="COLUMN")
+    node_id: str | int | None = option(None, "The node table's column of ids.", metavar="COLUMN")
+    format: Format | None = option(
+        None,
+        "csv, tsv, edgelist, xlsx, parquet, matrix, pajek, dl, gml, graphml, gexf, sif or mtx.",
+        metavar="NAME",
+    )
+    header: Answer | bool | None = option(None, "Whether the table's first row names its columns.")
+    comments: Answer | bool | None = option(None, "Whether every line that starts with # or % is a comment.")
+    delimiter: str | None = option(
+        None, "comma, semicolon, tab, pipe, space, or a character.", metavar="NAME"
+    )
+    decimal: Literal["point", "comma"] | None = option(None, "The decimal mark of numbers.")
+    encoding: str | None = option(None, "The text's encoding, such as cp1250 or shift_jis.", metavar="NAME")
+    sheet: str | int | None = option(
+        None, "The workbook's sheet of links: a name or a number.", metavar="NAME"
+    )
+    relation: str | int | None = option(
+        None, "The one matrix or relation to read from a DL, Pajek or SIF file.", metavar="NAME"
+    )
+    keep_ids: bool = option(False, "Take a graph file's node numbers as ids even if it has unique labels.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("header", "comments"):
+            if isinstance(answer := getattr(self, name), bool):
+                object.__setattr__(self, name, "yes" if answer else "no")
+        if self.delimiter is not None:
+            mark = DELIMITERS.get(self.delimiter, self.delimiter)
+            if len(mark) != 1 or mark in '"\r\n\0':
+                raise InputError(
+                    "--delimiter must be comma, semicolon, tab, pipe, space or one character, "
+                    f"not {self.delimiter!r}"
+                )
+            object.__setattr__(self, "delimiter", mark)
+        if self.encoding is not None:
+            try:
+                codecs.lookup(self.encoding)
+                "a".encode(self.encoding)
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"--encoding {self.encoding!r} is unknown; name one such as utf-8, cp1250 or shift_jis"
+                ) from None
+
+    def given(self) -> dict[str, Any]:
+        # By identity, because a DataFrame can't be compared; every default is None or False.
+        return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default}
