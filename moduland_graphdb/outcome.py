@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 
 class Memberships(NamedTuple):
@@ -77,6 +78,7 @@ class Outcome:
         node_index: each node's position in the input's ids. `largest_component` leaves some out.
         link_of_row: each input row's link, or -1 where the row was dropped.
         links: the links, after summing.
+        shares: every node's share of every level-0 module, before the cut at `min_share`.
     """
 
     node_index: np.ndarray
@@ -85,3 +87,4 @@ class Outcome:
     node_profile: Profile
     link_profile: Profile
     levels: tuple[Level, ...]
+    shares: sparse.csr_array

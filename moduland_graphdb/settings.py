@@ -50,17 +50,27 @@ class Settings:
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """Build from keywords or a job file's table. An unknown key is an error."""
-        for key in values:
-            if key not in cls.names():
-                close = difflib.get_close_matches(key, cls.names(), n=1)
-                mend = f"did you mean {close[0]}?" if close else "the options are " + ", ".join(cls.names())
-                raise InputError(f"unknown option {key!r}: {mend}")
+        _check_names(values, cls.names())
         return cls(**values)
 
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
         return {field.name: value for field, value in values if value != field.default}
+
+
+def split(values: Mapping[str, Any], *groups: type[Settings]) -> list[Any]:
+    """One object for each group, from keywords that may belong to any of them."""
+    _check_names(values, [name for group in groups for name in group.names()])
+    return [group(**{name: values[name] for name in group.names() if name in values}) for group in groups]
+
+
+def _check_names(values: Mapping[str, Any], names: list[str]) -> None:
+    for key in values:
+        if key not in names:
+            close = difflib.get_close_matches(key, names, n=1)
+            mend = f"did you mean {close[0]}?" if close else "the options are " + ", ".join(names)
+            raise InputError(f"unknown option {key!r}: {mend}")
 
 
 def _checked(name: str, value: Any, hint: Any) -> Any:
@@ -71,9 +81,9 @@ def _checked(name: str, value: Any, hint: Any) -> Any:
             if isinstance(value, str) and value in get_args(kind):
                 return value
         elif kind in _KINDS:
-            if isinstance(value, _KINDS[kind][0]) and isinstance(value, bool) == (kind is bool):
-                if kind is not float or math.isfinite(value):
-                    return kind(value)
+            fits = isinstance(value, _KINDS[kind][0]) and isinstance(value, bool) == (kind is bool)
+            if fits and (kind is not float or math.isfinite(value)):
+                return kind(value)
         elif isinstance(value, get_origin(kind) or kind):
             return value
     wanted = _KINDS[kinds[0]][1] if kinds[0] in _KINDS else "one of " + ", ".join(get_args(kinds[0]))

@@ -1,0 +1,70 @@
+"""What a computation runs with: its options, its workers, and where it reports."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ..options import Options
+from ..progress import SILENT, Progress
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+
+class Workers:
+    """Threads of this process.
+
+    Work is cut into pieces that don't depend on who runs them, and results come back in order.
+    That makes sums equal to the last bit at any thread count, and on a cluster.
+    """
+
+    remote = False
+
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+        self._pool = ThreadPoolExecutor(threads, "moduland") if threads > 1 else None
+
+    def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+        """`function` of each item, on this machine. Only a few items are in hand at a time."""
+        if self._pool is None:
+            yield from map(function, items)
+            return
+        pending: deque[Future[Value]] = deque()
+        for item in items:
+            pending.append(self._pool.submit(function, item))
+            if len(pending) > 2 * self.threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+    def each(self, function: Callable[[Item], object], items: Iterable[Item]) -> None:
+        """`map`, for functions that write their results in place."""
+        deque(self.map(function, items), maxlen=0)
+
+    def spread(
+        self, function: Callable[[Any, Item], Value], shared: Any, items: Iterable[Item]
+    ) -> Iterator[Value]:
+        """`function(shared, item)` for each item, wherever there are workers. All must be picklable."""
+        return self.map(lambda item: function(shared, item), items)
+
+    def close(self) -> None:
+        """Drop the work that has not begun, and end the threads."""
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+
+
+@dataclass(frozen=True)
+class Context:
+    """`options` are resolved (see `presets`); `memory` is the bytes that a stage may plan to use."""
+
+    options: Options
+    workers: Workers = field(default_factory=Workers)
+    progress: Progress = SILENT
+    memory: float = float("inf")
+
+
+def spans(count: int, size: int) -> list[tuple[int, int]]:
+    """Cut 0..count into (start, stop) pairs of the given size."""
+    return [(start, min(start + size, count)) for start in range(0, count, size)]

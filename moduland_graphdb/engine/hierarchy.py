@@ -1,0 +1,118 @@
+"""The hierarchy (VII): modules of modules, each level projected onto the original nodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..outcome import Level, Links, Memberships, Profile
+from ..progress import SILENT
+from .context import Context
+from .landscapes import heights_of
+from .matrices import Matrix, Rows, inverse, pruned, rows_of
+from .measures import describe_modules, profile, strongest, tiles_of
+from .module_network import effective_degrees, module_network, strongest_links
+from .modules import CUTS, Side, Tally, find_modules
+from .network import Network
+
+# How many links of each module a result keeps; the next level is computed before this cut.
+LINKS_KEPT = 10
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """All levels of some whole components. Modules are in the order found, not yet by size."""
+
+    nodes: Profile
+    links: Profile
+    levels: list[Level]
+    shares: Rows  # at level 0, uncut
+    tally: Tally
+
+
+def climb(network: Network, height: np.ndarray, context: Context) -> Hierarchy:
+    """Find modules, then theirs, until no two overlap or their number stops falling."""
+    options = context.options
+    lowest = find_modules(network, height, network.degree == 0, context)
+    nodes = profile("nodes", tiles_of(lowest.members.shares), lowest.members.height, context)
+    links = profile("links", lowest.links, height, context)
+    found = Hierarchy(nodes, links, [], rows_of(lowest.members.shares), lowest.tally)
+    current, members, influences = lowest.members, lowest.members, lowest.influences
+    del lowest  # it holds every link's shares
+
+    upper = _upper_context(context)
+    with context.progress.stage("hierarchy"):
+        while True:
+            above = module_network(network, current)
+            level = _describe(members, influences, above, options.min_share)
+            step = None if len(found.levels) + 1 == options.levels else _next_level(above, upper)
+            if step is None:
+                found.levels.append(level)
+                return found
+            network, current = step
+            found.levels.append(replace(level, parents=_cut(current, options.min_share)))
+            members = _project(members, current.shares, options.max_memberships)
+            if influences is not None:
+                influences = _project(influences, current.shares, options.max_memberships)
+
+
+def _upper_context(context: Context) -> Context:
+    """A cut's threshold or size has no meaning for modules of modules: they get ProportionalHill."""
+    options = context.options
+    if options.hills in CUTS:
+        options = replace(
+            options, hills="proportional", hill_threshold=None, hill_fraction=None, hill_size=None
+        )
+    return replace(context, options=options, progress=SILENT)
+
+
+def _next_level(network: Network, context: Context) -> tuple[Network, Side] | None:
+    """The network as it was used, and its nodes' modules; None if no component would shrink."""
+    network = strongest_links(network, context.options.max_module_links)
+    while network.links:
+        height = _upper_heights(network, context)
+        outgoing, incoming = network.sums(height)
+        members = find_modules(network, height, inverse(outgoing + incoming) == 0, context).members
+        component = network.component
+        home = component[np.ravel(members.shares.argmax(axis=0))]
+        stuck = np.bincount(home, minlength=component.max() + 1) >= np.bincount(component)
+        # Components are independent: one that would not shrink carries over while the others go on.
+        if not (dropped := stuck[component[network.source]]).any():
+            return network, members
+        network = network.with_links(~dropped)
+    return None
+
+
+def _upper_heights(network: Network, context: Context) -> np.ndarray:
+    """The weights, or a new landscape scaled to their sum: products of products would soon overflow."""
+    if context.options.upper_landscape is None:
+        return network.weight
+    component = network.component[network.source]
+    total = np.bincount(component, network.weight)
+    activity = network.activity * inverse(np.bincount(network.component, network.activity))[network.component]
+    scaled = replace(network, weight=network.weight / total[component], activity=activity)
+    height = heights_of(scaled, context, upper=True)
+    return height * inverse(np.bincount(component, height))[component] * total[component]
+
+
+def _project(side: Side, upward: Matrix, most: int | None) -> Side:
+    return Side(side.height, pruned(side.shares @ upward, most))
+
+
+def _cut(side: Side, min_share: float) -> Memberships:
+    return strongest(rows_of(side.shares), side.height, min_share)
+
+
+def _describe(members: Side, influences: Side | None, above: Network, min_share: float) -> Level:
+    shares = rows_of(members.shares)
+    centre, size, effective_size = describe_modules(shares, members.height, above.size)
+    kept = strongest_links(above, LINKS_KEPT)
+    return Level(
+        members=strongest(shares, members.height, min_share),
+        influences=None if influences is None else _cut(influences, min_share),
+        centre=centre,
+        size=size,
+        effective_size=effective_size,
+        effective_degree=effective_degrees(above),
+        parents=None,
+        links=Links(kept.source, kept.target, kept.weight),
+    )

@@ -1,0 +1,1 @@
+"""Hills (V): from a landscape to the links' and nodes' memberships."""

@@ -1,0 +1,117 @@
+"""Row by module matrices: dense where memberships are exact, sparse where they are pruned or cut."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from .kernel import kernel
+from .ties import keep_strongest
+
+Matrix: TypeAlias = np.ndarray | sparse.csr_array
+
+
+class Rows(NamedTuple):
+    """A matrix as kernels take it: compressed rows, of fixed types, with no zeros."""
+
+    indptr: np.ndarray
+    module: np.ndarray
+    value: np.ndarray
+
+
+def rows_of(matrix: Matrix) -> Rows:
+    """The matrix for a kernel."""
+    if isinstance(matrix, np.ndarray):
+        return Rows(*_compress(np.ascontiguousarray(matrix)))
+    matrix.eliminate_zeros()
+    return Rows(
+        matrix.indptr.astype(np.int64, copy=False), matrix.indices.astype(np.int32, copy=False), matrix.data
+    )
+
+
+def sparse_of(rows: Rows, modules: int) -> sparse.csr_array:
+    """The rows for SciPy."""
+    indptr = rows.indptr.astype(np.int32) if len(rows.value) < 2**31 else rows.indptr
+    return sparse.csr_array((rows.value, rows.module, indptr), shape=(len(indptr) - 1, modules))
+
+
+def indicator(column: np.ndarray, columns: int) -> sparse.csr_array:
+    """A 1 in each row's column; an empty row where that is -1."""
+    present = column >= 0
+    indptr = np.concatenate([[0], np.cumsum(present)])
+    return sparse_of(Rows(indptr, column[present].astype(np.int32), np.ones(indptr[-1])), columns)
+
+
+def scale_rows(matrix: Matrix, factor: np.ndarray) -> Matrix:
+    """Each row times its factor."""
+    if isinstance(matrix, np.ndarray):
+        return matrix * factor[:, None]
+    values = matrix.data * np.repeat(factor, np.diff(matrix.indptr))
+    return sparse.csr_array((values, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
+
+
+def inverse(values: np.ndarray) -> np.ndarray:
+    """1 / value, and 0 where the value is 0 or too small to invert."""
+    return np.divide(1.0, values, out=np.zeros(values.shape), where=values > 1e-300)
+
+
+def with_own_modules(shares: Matrix, alone: np.ndarray) -> Matrix:
+    """Add a module for each row that a mask marks, with that row wholly in it."""
+    if not alone.any():
+        return shares
+    own = indicator(np.where(alone, np.cumsum(alone) - 1, -1), int(alone.sum()))
+    if isinstance(shares, np.ndarray):
+        return np.hstack([shares, own.toarray()])
+    return sparse.hstack([shares, own], format="csr")
+
+
+def pruned(matrix: Matrix, most: int | None) -> Matrix:
+    """Each row's `most` largest entries, scaled up to the row's old sum."""
+    if most is None:
+        return matrix
+    return sparse_of(Rows(*_prune(*rows_of(matrix), most)), matrix.shape[1])
+
+
+def take_rows(indptr: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The `indptr` of the chosen compressed rows, and the positions of their entries."""
+    counts = np.diff(indptr)[rows]
+    taken = np.concatenate([[0], np.cumsum(counts)])
+    return taken, np.repeat(indptr[rows] - taken[:-1], counts) + np.arange(taken[-1])
+
+
+@kernel
+def _compress(dense: np.ndarray) -> tuple[np.ndarray, ...]:
+    indptr = np.zeros(len(dense) + 1, np.int64)
+    module, value = np.empty(dense.size + 1, np.int32), np.empty(dense.size + 1)
+    count = 0
+    for row in range(len(dense)):
+        for column in range(dense.shape[1]):
+            module[count], value[count] = column, dense[row, column]
+            count += dense[row, column] > 0
+        indptr[row + 1] = count
+    return indptr, module[:count], value[:count]
+
+
+@kernel
+def prune_row(module: np.ndarray, value: np.ndarray, count: int, most: int) -> int:
+    """Cut the first `count` entries to the `most` largest, in place, keeping their sum."""
+    if count <= most:
+        return count
+    total = value[:count].sum()
+    keep_strongest(module, value, count, most)
+    scale = total / value[:most].sum()
+    for entry in range(most):
+        value[entry] *= scale
+    return most
+
+
+@kernel
+def _prune(indptr: np.ndarray, module: np.ndarray, value: np.ndarray, most: int) -> tuple[np.ndarray, ...]:
+    kept = np.zeros(len(indptr), np.int64)
+    modules, values = np.empty_like(module), np.empty_like(value)
+    for row in range(len(indptr) - 1):
+        at, count = kept[row], indptr[row + 1] - indptr[row]
+        for entry in range(count):
+            modules[at + entry], values[at + entry] = module[indptr[row] + entry], value[indptr[row] + entry]
+        kept[row + 1] = at + prune_row(modules[at:], values[at:], count, most)
+    return kept, modules[: kept[-1]].copy(), values[: kept[-1]].copy()

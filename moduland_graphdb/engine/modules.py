@@ -1,0 +1,133 @@
+"""The modules of one level: hills, merging and assignment put together."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import InputError
+from .context import Context
+from .hills.assignment import Assignment, Tiles, from_links
+from .hills.cuts import cut_shares
+from .hills.dense import assign_dense
+from .hills.pruned import assign_pruned
+from .hills.tops import survey
+from .hills.total import assign_total
+from .hills.waves import plan_waves
+from .matrices import Matrix, indicator, inverse, pruned, scale_rows, with_own_modules
+from .merging import BINS, prominence_groups, spearman_groups
+from .network import Network
+
+CUTS = ("threshold", "same", "number")
+
+
+@dataclass
+class Tally:
+    """What was counted on the way to a level's modules."""
+
+    hill_tops: int = 0
+    correlations: np.ndarray = field(default_factory=lambda: np.zeros(BINS, np.int64))
+
+
+@dataclass(frozen=True)
+class Side:
+    """Each node's height and its shares of the modules."""
+
+    height: np.ndarray
+    shares: Matrix
+
+    @property
+    def strength(self) -> Matrix:
+        """Shares times heights."""
+        return scale_rows(self.shares, self.height)
+
+
+@dataclass(frozen=True)
+class Modules:
+    """`members` by outgoing links (a sink's by incoming ones); `influences` by incoming, if directed."""
+
+    members: Side
+    influences: Side | None
+    links: Tiles
+    tally: Tally
+
+
+def dense_bytes(nodes: float, hills: float) -> float:
+    """The memory that exact memberships need: a few node by module and module by module matrices."""
+    return 8 * (5 * nodes * hills + 8 * hills**2)
+
+
+def find_modules(network: Network, height: np.ndarray, alone: np.ndarray, context: Context) -> Modules:
+    """The modules of a landscape. Each node marked `alone` is a module of its own, after the others."""
+    tally = Tally()
+    assign = _assign_cuts if context.options.hills in CUTS else _assign_hills
+    assignment = assign(network, height, tally, context)
+
+    def side(strength: Matrix, node_height: np.ndarray, own: np.ndarray) -> Side:
+        shares = pruned(scale_rows(strength, inverse(node_height)), context.options.max_memberships)
+        shares = with_own_modules(shares, alone)
+        return Side(node_height, shares if own.all() else scale_rows(shares, own))
+
+    outgoing, incoming = network.sums(height)
+    node_height = np.where(outgoing > 0, outgoing, incoming)
+    members = side(_strength(assignment, outgoing), node_height, np.ones(network.size))
+    influences = None if assignment.incoming is None else side(assignment.incoming, incoming, 1.0 * ~alone)
+    return Modules(members, influences, assignment.links, tally)
+
+
+def _strength(assignment: Assignment, outgoing_height: np.ndarray) -> Matrix:
+    if assignment.incoming is None:
+        return assignment.outgoing
+    return assignment.outgoing + scale_rows(assignment.incoming, 1.0 * (outgoing_height == 0))
+
+
+def _spearman(
+    network: Network, height: np.ndarray, unmerged: Assignment, tally: Tally, context: Context
+) -> np.ndarray:
+    strength = _strength(unmerged, network.sums(height)[0])
+    group, tally.correlations = spearman_groups(strength, network.component, context)
+    return group
+
+
+def _assign_cuts(network: Network, height: np.ndarray, tally: Tally, context: Context) -> Assignment:
+    with context.progress.stage("hill-tops"):
+        shares = cut_shares(network, height, context)
+    links = np.arange(network.links)
+    tally.hill_tops = shares.shape[1]
+    if context.options.merge == "spearman":
+        _check_memory(network.size, tally.hill_tops, context)
+        group = _spearman(network, height, from_links(network, height, links, shares), tally, context)
+        shares = shares @ indicator(group, group.max(initial=-1) + 1)
+    return from_links(network, height, links, shares)
+
+
+def _assign_hills(network: Network, height: np.ndarray, tally: Tally, context: Context) -> Assignment:
+    options = context.options
+    with context.progress.stage("hill-tops"):
+        terrain = survey(network, height)
+        hills = tally.hill_tops = terrain.hills
+        waves = plan_waves(terrain, gradient=options.hills == "gradient")
+        group = np.arange(hills)
+        if options.merge == "prominence":
+            assert options.merge_threshold is not None
+            meetings = plan_waves(terrain, gradient=False) if options.hills == "gradient" else waves
+            group = prominence_groups(meetings, network.size, hills, options.merge_threshold)
+    if options.max_memberships is None:
+        _check_memory(network.size, group.max(initial=-1) + 1, context)
+    if options.merge == "spearman" and hills > 1:
+        group = _spearman(network, height, assign_dense(network, waves, hills, context), tally, context)
+
+    # Assignment is linear, so giving cores to their groups is the same as adding up columns afterwards.
+    modules = int(group.max(initial=-1)) + 1
+    if options.hills == "total":
+        return assign_total(terrain, np.append(group, -1)[terrain.core], modules, context)
+    if options.max_memberships is None:
+        return assign_dense(network, waves.merged(group), modules, context)
+    return assign_pruned(network, height, waves.merged(group), modules, options.max_memberships, context)
+
+
+def _check_memory(nodes: int, hills: int, context: Context) -> None:
+    if (needed := dense_bytes(nodes, hills)) > context.memory:
+        raise InputError(
+            f"exact memberships of {nodes:,} nodes in {hills:,} hills need about {needed / 1e9:,.1f} GB, "
+            f"and there are {context.memory / 1e9:.1f}: use --preset fast"
+        )

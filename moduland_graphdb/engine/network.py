@@ -1,0 +1,198 @@
+"""A network as arrays, with its links summed and in a fixed order."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .kernel import kernel
+
+
+class Adjacency(NamedTuple):
+    """Every link seen from both ends. Node i's entries are `indptr[i]:indptr[i + 1]`, by neighbour."""
+
+    indptr: np.ndarray
+    neighbour: np.ndarray
+    link: np.ndarray
+    weight: np.ndarray  # negative where a directed link is seen from its target
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Links are sorted by source, then target; an undirected link has source < target."""
+
+    size: int
+    source: np.ndarray
+    target: np.ndarray
+    weight: np.ndarray
+    directed: bool
+    activity: np.ndarray
+
+    @property
+    def links(self) -> int:
+        """The number of links."""
+        return len(self.weight)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        """The links of each node."""
+        arrays = _adjacency(self.size, self.source, self.target, self.weight, self.directed)
+        return Adjacency(*arrays)
+
+    @cached_property
+    def degree(self) -> np.ndarray:
+        """Each node's number of links, in either direction."""
+        return np.bincount(self.source, minlength=self.size) + np.bincount(self.target, minlength=self.size)
+
+    @cached_property
+    def component(self) -> np.ndarray:
+        """Each node's connected component, directions apart."""
+        return connected(self.size, self.source, self.target)
+
+    def component_sizes(self) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes and the links in each component, as floats: costs are products of them."""
+        nodes = np.bincount(self.component)
+        links = np.bincount(self.component[self.source], minlength=len(nodes))
+        return nodes.astype(float), links.astype(float)
+
+    def sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A value of the links summed at each node: (outgoing, incoming). Undirected, both are the total."""
+        outgoing = np.bincount(self.source, values, self.size).astype(float)
+        incoming = np.bincount(self.target, values, self.size).astype(float)
+        return (outgoing, incoming) if self.directed else (outgoing + incoming,) * 2
+
+    def with_links(self, keep: np.ndarray) -> "Network":
+        """The same nodes with only the links that a mask keeps."""
+        source, target, weight = self.source[keep], self.target[keep], self.weight[keep]
+        return Network(self.size, source, target, weight, self.directed, self.activity)
+
+    def part(self, nodes: np.ndarray, links: np.ndarray) -> "Network":
+        """Whole components as a network of their own, given their nodes and links in ascending order."""
+        if len(nodes) == self.size:
+            return self
+        source, target = (np.searchsorted(nodes, end[links]) for end in (self.source, self.target))
+        return Network(
+            len(nodes),
+            source.astype(np.int32),
+            target.astype(np.int32),
+            self.weight[links],
+            self.directed,
+            self.activity[nodes],
+        )
+
+
+def build(
+    size: int,
+    source: np.ndarray,
+    target: np.ndarray,
+    weight: np.ndarray,
+    *,
+    directed: bool = False,
+    activity: np.ndarray | None = None,
+) -> tuple[Network, np.ndarray]:
+    """Drop loops and zero weights and sum parallel rows. Also returns each row's link, or -1."""
+    rows = np.flatnonzero((source != target) & (weight > 0))
+    first, second = source[rows].astype(np.int64), target[rows].astype(np.int64)
+    if not directed:
+        first, second = np.minimum(first, second), np.maximum(first, second)
+    keys, link = np.unique(first * size + second, return_inverse=True)
+    link_of_row = np.full(len(source), -1, np.int32)
+    link_of_row[rows] = link
+    network = Network(
+        size,
+        (keys // max(size, 1)).astype(np.int32),
+        (keys % max(size, 1)).astype(np.int32),
+        sum_by_link(link_of_row, weight, len(keys)),
+        directed,
+        np.ones(size) if activity is None else activity,
+    )
+    return network, link_of_row
+
+
+def sum_by_link(link_of_row: np.ndarray, values: np.ndarray, links: int) -> np.ndarray:
+    """Add up the rows of each link, smallest first, so that row order can't change a bit."""
+    rows = np.flatnonzero(link_of_row >= 0)
+    if len(rows) > links:
+        rows = rows[np.argsort(values[rows])]
+    return np.bincount(link_of_row[rows], values[rows], links).astype(float)
+
+
+def connected(size: int, source: np.ndarray, target: np.ndarray, *, strongly: bool = False) -> np.ndarray:
+    """Each node's component under the given links, numbered in the order of their first nodes."""
+    if not strongly:
+        return _components(size, source.astype(np.int32, copy=False), target.astype(np.int32, copy=False))
+    graph = sparse.csr_array((np.ones(len(source)), (source, target)), shape=(size, size))
+    return in_order_seen(csgraph.connected_components(graph, connection="strong")[1])
+
+
+def in_order_seen(labels: np.ndarray) -> np.ndarray:
+    """The labels renumbered from 0 in the order in which they first appear."""
+    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first))[inverse].astype(np.int32)
+
+
+def groups_of(labels: np.ndarray, count: int) -> list[np.ndarray]:
+    """The positions that carry each label from 0 to count - 1, ascending."""
+    ends = np.cumsum(np.bincount(labels, minlength=count))
+    return np.split(np.argsort(labels, kind="stable"), ends[:-1]) if count else []
+
+
+@kernel
+def root(parent: np.ndarray, item: int) -> int:
+    """The root of an item in a union-find forest, halving the path on the way."""
+    while parent[item] != item:
+        parent[item] = parent[parent[item]]
+        item = parent[item]
+    return item
+
+
+@kernel
+def _components(size: int, source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    parent = np.arange(size).astype(np.int32)
+    for link in range(len(source)):
+        a, b = root(parent, np.int64(source[link])), root(parent, np.int64(target[link]))
+        parent[max(a, b)] = min(a, b)
+    label = np.empty(size, np.int32)
+    count = 0
+    for node in range(size):
+        if parent[node] == node:
+            label[node] = count
+            count += 1
+        else:
+            label[node] = label[parent[node]]  # a parent always comes before its child
+    return label
+
+
+@kernel
+def _adjacency(
+    size: int, source: np.ndarray, target: np.ndarray, weight: np.ndarray, directed: bool
+) -> tuple[np.ndarray, ...]:
+    indptr = np.zeros(size + 1, np.int64)
+    for link in range(len(source)):
+        indptr[source[link] + 1] += 1
+        indptr[target[link] + 1] += 1
+    indptr = np.cumsum(indptr)
+    free = indptr[:-1].copy()
+    neighbour = np.empty(2 * len(source), np.uint32)
+    links = np.empty(2 * len(source), np.uint32)
+    weights = np.empty(2 * len(source))
+    for link in range(len(source)):
+        i, j = source[link], target[link]
+        neighbour[free[i]], links[free[i]], weights[free[i]] = j, link, weight[link]
+        neighbour[free[j]], links[free[j]] = i, link
+        weights[free[j]] = -weight[link] if directed else weight[link]
+        free[i] += 1
+        free[j] += 1
+    # Undirected rows come out sorted; directed ones are two sorted runs, interleaved.
+    for node in range(size if directed else 0):
+        for entry in range(indptr[node] + 1, indptr[node + 1]):
+            if neighbour[entry] < neighbour[entry - 1]:
+                row = slice(indptr[node], indptr[node + 1])
+                order = np.argsort(neighbour[row], kind="mergesort")
+                neighbour[row], links[row] = neighbour[row][order], links[row][order]
+                weights[row] = weights[row][order]
+                break
+    return indptr, neighbour, links, weights

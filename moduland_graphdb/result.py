@@ -1,0 +1,175 @@
+"""The result of one analysis."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .errors import InputError
+from .outcome import Memberships, Outcome, Profile
+from .tables import Tables
+
+
+class Result(Tables):
+    """The tables, and the measures that need a node's every membership, however weak.
+
+    Attributes:
+        ids: the nodes' ids, in the order of `nodes`.
+        outcome: the same result as read-only arrays.
+    """
+
+    def __init__(self, ids: np.ndarray, outcome: Outcome, summary: Mapping[str, Any]) -> None:
+        super().__init__(self._columns, summary)
+        self._ids, self._outcome = ids, outcome
+        _freeze((ids, outcome))
+
+    def __repr__(self) -> str:
+        modules = " > ".join(f"{len(level.size):,}" for level in self.outcome.levels)
+        return (
+            f"<Result: {len(self.ids):,} nodes, {len(self.outcome.links.weight):,} links, modules {modules}>"
+        )
+
+    @property
+    def ids(self) -> np.ndarray:
+        """The nodes' ids, in the order of `nodes`."""
+        return self._ids
+
+    @property
+    def outcome(self) -> Outcome:
+        """The same result as read-only arrays."""
+        return self._outcome
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """How many pairs of level-0 hills have a Spearman correlation above `low`, up to `high`."""
+        pairs = self._summary.get("correlations")
+        if pairs is None:
+            raise InputError("correlations are computed only with --merge spearman")
+        edges = np.linspace(-1, 1, len(pairs) + 1).round(6)
+        return pd.DataFrame({"low": edges[:-1], "high": edges[1:], "pairs": pairs})
+
+    def similarity(self, first: object, second: object) -> float:
+        """The sum over level-0 modules of the smaller of two nodes' shares (V.6.e), from 0 to 1."""
+        a, b = (self.outcome.shares[[position(self.ids, node)]].toarray() for node in (first, second))
+        return float(np.minimum(a, b).sum())
+
+    def similar(self, node: object) -> pd.DataFrame:
+        """The other nodes that share a module with this one, most similar first."""
+        shares, own = self.outcome.shares, position(self.ids, node)
+        smaller = np.minimum(shares.data, shares[[own]].toarray()[0][shares.indices])
+        rows = np.repeat(np.arange(len(self.ids)), np.diff(shares.indptr))
+        similarity = np.bincount(rows, smaller, len(self.ids))
+        similarity[own] = 0
+        return self._ranked("similarity", similarity)
+
+    def bridges(self, first: int | str, second: int | str) -> pd.DataFrame:
+        """The nodes' bridgeness between two level-0 modules, by number or name (V.6.d). It adds up to 1."""
+        modules = [self._module(first), self._module(second)]
+        if modules[0] == modules[1]:
+            raise InputError(f"both are module {modules[0]}: name two different modules")
+        area = self.outcome.shares[:, modules].toarray().min(axis=1) * self.outcome.node_profile.height
+        return self._ranked("bridgeness", area / (area.sum() or 1))
+
+    def _module(self, module: int | str) -> int:
+        names = self.ids[self.outcome.levels[0].centre]
+        if not isinstance(module, str):
+            if not 0 <= module < len(names):
+                raise InputError(f"there is no module {module}: level 0 has {len(names):,}, counted from 0")
+            return int(module)
+        found = np.flatnonzero(names == module)
+        if len(found) != 1:
+            which = f"modules {found.tolist()} are all" if len(found) else "no level-0 module is"
+            raise InputError(f"{which} named {module!r}: give the module's number")
+        return int(found[0])
+
+    def _ranked(self, name: str, values: np.ndarray) -> pd.DataFrame:
+        order = np.argsort(-values.round(12), kind="stable")
+        order = order[values[order] > 0]
+        return pd.DataFrame({"id": pd.array(self.ids[order], dtype="str"), name: values[order]})
+
+    def _columns(self, table: str) -> Mapping[str, Any]:
+        ids, outcome = self.ids, self.outcome
+        levels = list(enumerate(outcome.levels))
+        match table:
+            case "nodes":
+                return {"id": ids, **_measures(outcome.node_profile)}
+            case "links":
+                source, target, weight = outcome.links
+                ends = {"source": ids[source], "target": ids[target], "weight": weight}
+                return ends | _measures(outcome.link_profile)
+            case "memberships":
+                return _stacked(self._members(number, level.members) for number, level in levels)
+            case "influences":
+                return _stacked(self._members(number, level.influences) for number, level in levels)
+            case "modules":
+                columns = _stacked(
+                    {
+                        "level": np.full(len(level.size), number),
+                        "module": np.arange(len(level.size)),
+                        "name": ids[level.centre],
+                        "size": level.size,
+                        "effective_size": level.effective_size,
+                        "parent": level.parents.strongest if level.parents else np.full(len(level.size), -1),
+                        "effective_degree": level.effective_degree,
+                    }
+                    for number, level in levels
+                )
+                return columns | {"parent": _optional(columns["parent"])}
+            case "module_links":
+                return _stacked(
+                    {"level": np.full(len(level.links.weight), number), **level.links._asdict()}
+                    for number, level in levels
+                )
+        raise KeyError(table)
+
+    def _members(self, level: int, members: Memberships | None) -> dict[str, np.ndarray]:
+        members = members or Memberships(np.zeros(1, int), np.zeros(0, int), np.zeros(0), np.zeros(0))
+        return {
+            "id": self.ids[members.row],
+            "level": np.full(len(members.module), level),
+            "module": members.module,
+            "strength": members.strength,
+            "share": members.share,
+            "rank": members.rank,
+        }
+
+
+def position(ids: np.ndarray, node: object) -> int:
+    """Where a node is among the ids; an unknown one is an error that suggests near matches."""
+    found = np.flatnonzero(ids == str(node))
+    if len(found):
+        return int(found[0])
+    text = str(node).casefold()
+    near = [repr(other) for other in ids if text in other.casefold()][:3]
+    raise InputError(
+        f"there is no node {str(node)!r}" + (f": did you mean {' or '.join(near)}?" if near else "")
+    )
+
+
+def _optional(numbers: np.ndarray) -> Any:
+    return pd.arrays.IntegerArray(numbers.astype(np.int64), numbers < 0)
+
+
+def _measures(profile: Profile) -> dict[str, Any]:
+    return {
+        "height": profile.height,
+        "module": _optional(profile.memberships.strongest),
+        "overlap": profile.overlap,
+        "bridgeness": profile.bridgeness,
+    }
+
+
+def _stacked(parts: Iterable[Mapping[str, np.ndarray]]) -> dict[str, np.ndarray]:
+    listed = list(parts)
+    return {name: np.concatenate([part[name] for part in listed]) for name in listed[0]}
+
+
+def _freeze(value: object) -> None:
+    if isinstance(value, np.ndarray):
+        value.flags.writeable = False
+    elif isinstance(value, tuple):
+        for item in value:
+            _freeze(item)
+    elif hasattr(value, "__dataclass_fields__"):
+        _freeze(tuple(vars(value).values()))

@@ -1,0 +1,58 @@
+"""Results that are correct but of little use, and what to try instead."""
+
+import numpy as np
+
+from ..engine.measures import effective_number
+from ..engine.modules import CUTS
+from ..engine.network import Network
+from ..engine.pieces import Joined
+from ..options import Options
+
+# Smaller components may well be one module, or a few pairs.
+_LEAST_NODES = 20
+_COLLAPSED_BELOW = 1.5  # effective groups
+_SHATTERED_BELOW = 3.0  # nodes a module
+
+
+def warnings_about(network: Network, joined: Joined, options: Options) -> list[str]:
+    """Whether the largest component collapsed into one module, shattered, or was mostly left out."""
+    inside = network.component == np.bincount(network.component).argmax()
+    size = int(inside.sum())
+    strongest = joined.nodes.memberships.strongest[inside]
+    counts = np.bincount(strongest[strongest >= 0])
+    modules = int(inside[joined.levels[0].centre].sum())
+    whole = "the network" if inside.all() else "the largest component"
+    if network.links and not joined.links.memberships.module.size:
+        return [f"no link is in a module: {_to_cover(options, joined)}"]
+    if size < _LEAST_NODES or not modules:
+        return []
+    if counts.max() > size / 2 and effective_number(counts) < _COLLAPSED_BELOW:
+        share = counts.max() / size
+        return [f"{whole} collapsed into one module, with {share:.0%} of its nodes: {_to_split(options)}"]
+    if size / modules < _SHATTERED_BELOW:
+        return [f"{whole} shattered into {modules:,} modules for {size:,} nodes: {_to_gather(options)}"]
+    return []
+
+
+def _to_cover(options: Options, joined: Joined) -> str:
+    if options.hills == "threshold" and (highest := joined.links.height.max()) > 0:
+        return f"lower --hill-threshold, as the highest link is at {highest:.6g}"
+    return "every height is 0; check --heights or --activity"
+
+
+def _to_split(options: Options) -> str:
+    if options.hills in CUTS:
+        return "try --hills proportional"
+    if options.directed:
+        return "try --max-zone 16, or --landscape perturland"
+    if options.landscape == "consensus":
+        return "it may have no groups; try --merge none to see its smaller hills"
+    return "try --preset consensus"
+
+
+def _to_gather(options: Options) -> str:
+    if options.directed:
+        return "directed landscapes have many hill-tops; read a higher level, or leave out --directed"
+    if options.merge == "none" or options.landscape == "consensus":
+        return "read a higher level, or try --merge prominence --merge-threshold 0.5"
+    return "read a higher level, or try --preset consensus"

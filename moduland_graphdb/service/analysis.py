@@ -1,0 +1,133 @@
+"""The method from end to end, with no database."""
+
+import time
+from typing import Any
+
+from .. import __version__
+from ..data import NetworkData
+from ..engine import planning
+from ..engine.landscapes import heights_of
+from ..engine.measures import effective_number
+from ..engine.pieces import Joined, climb_all
+from ..engine.presets import resolve
+from ..files.options import ReadOptions
+from ..options import Options
+from ..outcome import Links, Outcome
+from ..progress import SILENT, Progress, Stopwatch
+from ..result import Result
+from ..settings import split
+from . import machine
+from .advice import warnings_about
+from .preparation import Prepared, own_heights, prepare
+
+
+def analyze(graph: Any, *, progress: Progress = SILENT, **options: Any) -> Result:
+    """Find the overlapping modules of a network, and their hierarchy.
+
+    Args:
+        graph: a file's path, a DataFrame of links, a SciPy or NumPy matrix, or a NetworkX graph.
+        progress: where stages, notes and warnings go.
+        options: the method's (see `Options`) and the reader's, named as the command's flags are.
+
+    >>> import networkx as nx
+    >>> [level["modules"] for level in analyze(nx.karate_club_graph()).summary["levels"]]
+    [3, 1]
+    """
+    method, reading = split(options, Options, ReadOptions)
+    return compute(load(graph, reading, method, progress), method, progress)
+
+
+def check(options: Options) -> None:
+    """Refuse options that make no sense together, before any network is read."""
+    resolve(options, "exact" if options.preset == "auto" else options.preset)
+
+
+def load(graph: Any, reading: ReadOptions, options: Options, progress: Progress = SILENT) -> NetworkData:
+    """Read a file or an object for a run with these options."""
+    from ..files.read import read_network
+
+    check(options)
+    keep = [options.heights] if isinstance(options.heights, str) else []
+    data = read_network(graph, reading, progress=progress, keep=keep, weighted=not options.unweighted)
+    for note in data.notes:
+        progress.note(note)
+    return data
+
+
+def estimate(data: NetworkData, options: Options) -> dict[str, Any]:
+    """The network's size, the preset that would run and why, and the memory that it is likely to need."""
+    network = prepare(data, options).network
+    plan = planning.plan(network, options)
+    nodes = network.component_sizes()[0]
+    return {
+        "nodes": network.size,
+        "links": network.links,
+        "components": len(nodes),
+        "largest_component": int(nodes.max()),
+        "preset": plan.options.preset,
+        "reason": plan.reason,
+        "memory_bytes": int(plan.likely_bytes),
+        "fits": plan.least_bytes <= machine.memory(),
+    }
+
+
+def compute(data: NetworkData, options: Options, progress: Progress = SILENT) -> Result:
+    """Run the method on a network that has been read."""
+    start, watch = time.perf_counter(), Stopwatch(progress)
+    with machine.compile_notice(progress):
+        with watch.stage("preparing"):
+            prepared = prepare(data, options)
+            network = prepared.network
+            plan = planning.plan(network, options)
+            planning.check_memory(network, plan, machine.memory())
+            height = own_heights(data, prepared, options)
+        _announce(prepared, options, plan, progress)
+        with machine.running(plan.options, watch) as context:
+            joined = climb_all(network, heights_of(network, context) if height is None else height, context)
+        summary = _summary(prepared, plan, joined)
+    summary |= {"seconds": time.perf_counter() - start, "timings": watch.seconds}
+    for warning in summary["warnings"]:
+        progress.warn(warning)
+    links = Links(network.source, network.target, network.weight)
+    outcome = Outcome(
+        prepared.node_index,
+        prepared.link_of_row,
+        links,
+        joined.nodes,
+        joined.links,
+        joined.levels,
+        joined.shares,
+    )
+    return Result(prepared.ids, outcome, summary)
+
+
+def _announce(prepared: Prepared, options: Options, plan: planning.Plan, progress: Progress) -> None:
+    dropped = prepared.dropped
+    if any(dropped.values()):
+        progress.note(
+            f"Dropped {dropped['loops']:,} loops and {dropped['zero_weights']:,} links of weight 0; "
+            f"summed {dropped['parallel']:,} parallel{'' if options.directed else ' or opposite'} links."
+        )
+    if options.preset == "auto":
+        progress.note(f"Preset auto takes {plan.options.preset}: {plan.reason}.")
+
+
+def _summary(prepared: Prepared, plan: planning.Plan, joined: Joined) -> dict[str, Any]:
+    network, options = prepared.network, plan.options
+    summary: dict[str, Any] = {
+        "version": __version__,
+        "nodes": network.size,
+        "links": network.links,
+        "dropped": prepared.dropped,
+        "options": options.record(),
+        "preset_reason": plan.reason,
+        "hill_tops": joined.tally.hill_tops,
+        "levels": [
+            {"level": number, "modules": len(level.size), "effective_modules": effective_number(level.size)}
+            for number, level in enumerate(joined.levels)
+        ],
+        "warnings": warnings_about(network, joined, options),
+    }
+    if options.merge == "spearman":
+        summary["correlations"] = joined.tally.correlations.tolist()
+    return summary

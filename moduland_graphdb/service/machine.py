@@ -1,0 +1,57 @@
+"""What this machine gives a computation: threads, memory, and compiled kernels."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+import psutil
+from numba.core import event
+from threadpoolctl import threadpool_limits
+
+from ..engine.context import Context, Workers
+from ..options import Options
+from ..progress import Progress
+
+
+def memory() -> float:
+    """The bytes of the machine, or of its container if that has fewer."""
+    total = psutil.virtual_memory().total
+    with suppress(OSError, ValueError):
+        total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return float(total)
+
+
+def cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _CompileNotice(event.Listener):
+    def __init__(self, progress: Progress) -> None:
+        self._unsaid = [progress]
+
+    def on_start(self, _: event.Event) -> None:
+        with suppress(IndexError):
+            self._unsaid.pop().note("Compiling kernels. They are cached, so later runs start at once.")
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def compile_notice(progress: Progress) -> Iterator[None]:
+    """Say so, once, if a kernel has to be compiled."""
+    with event.install_listener("numba:compile", _CompileNotice(progress)):
+        yield
+
+
+@contextmanager
+def running(options: Options, progress: Progress) -> Iterator[Context]:
+    """A context with the workers that the options ask for."""
+    threads = options.threads or cores()
+    with ExitStack() as stack:
+        # The engine shares out its own work; BLAS's threads would make sums depend on their number.
+        stack.enter_context(threadpool_limits(1, "blas"))
+        workers = stack.enter_context(closing(Workers(threads)))
+        yield Context(options, workers, progress, memory())

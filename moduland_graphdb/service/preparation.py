@@ -1,0 +1,122 @@
+"""From a network as read to the engine's arrays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..data import NetworkData
+from ..engine.network import Network, build, sum_by_link
+from ..errors import InputError
+from ..options import Options
+from ..tables import id_order
+
+# LinkLand multiplies weights by weights, and the products must stay within float64.
+_SMALLEST, _LARGEST = 1e-100, 1e100
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The network with its nodes in id order, and the way back to the input's nodes and rows."""
+
+    network: Network
+    ids: np.ndarray
+    node_index: np.ndarray
+    link_of_row: np.ndarray
+    dropped: dict[str, int]
+
+
+def prepare(data: NetworkData, options: Options) -> Prepared:
+    """Order the nodes, sum the links, and apply the options that change the network itself."""
+    if not len(data.ids):
+        raise InputError("the network has no nodes: there is nothing to analyze")
+    if options.directed and data.directed is False:
+        raise InputError("this network's source says that it has undirected links: leave out --directed")
+    node_index = _in_id_order(data.ids)
+    place = np.empty(len(node_index), np.int32)
+    place[node_index] = np.arange(len(node_index))
+    activity = None
+    if options.activity is not None:
+        activity = _numbers(data.node_attributes, options.activity, "--activity", "node")[node_index]
+    network, link_of_row = build(
+        len(place),
+        place[data.source],
+        place[data.target],
+        data.weight,
+        directed=options.directed,
+        activity=activity,
+    )
+    loops = int(np.count_nonzero(data.source == data.target))
+    used = int(np.count_nonzero(link_of_row >= 0))
+    dropped = {
+        "loops": loops,
+        "zero_weights": len(link_of_row) - used - loops,
+        "parallel": used - network.links,
+    }
+    if options.unweighted:
+        network = replace(network, weight=np.ones(network.links))
+    _check_range(network.weight, "weight")
+    if options.largest_component:
+        inside = network.component == np.bincount(network.component).argmax()
+        kept = inside[network.source]
+        link_of_row = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)[link_of_row]
+        network, node_index = network.part(np.flatnonzero(inside), np.flatnonzero(kept)), node_index[inside]
+    return Prepared(network, data.ids[node_index], node_index, link_of_row, dropped)
+
+
+def own_heights(data: NetworkData, prepared: Prepared, options: Options) -> np.ndarray | None:
+    """The user's landscape, if there is one: a column summed over parallel rows, or a function's answer."""
+    network = prepared.network
+    if options.heights is None:
+        return None
+    if isinstance(options.heights, str):
+        used = prepared.link_of_row >= 0
+        values = _numbers(data.link_attributes, options.heights, "--heights", "link", used)
+        return sum_by_link(prepared.link_of_row[used], values, network.links)
+    ends = {"source": prepared.ids[network.source], "target": prepared.ids[network.target]}
+    links = pd.DataFrame({**ends, "weight": network.weight})
+    answer = options.heights(links)
+    if isinstance(answer, pd.Series) and answer.index.sort_values().equals(pd.RangeIndex(network.links)):
+        answer = answer.sort_index()
+    if np.shape(answer) != (network.links,):
+        raise InputError(
+            f"the heights function must return one number for each of the {network.links:,} links"
+        )
+    return _numbers(pd.DataFrame({"result": np.asarray(answer)}), "result", "the heights function's", "link")
+
+
+def _in_id_order(ids: np.ndarray) -> np.ndarray:
+    keys = list(map(id_order, ids))
+    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+
+
+def _numbers(
+    table: pd.DataFrame, column: str, option: str, owner: str, rows: np.ndarray | slice = slice(None)
+) -> np.ndarray:
+    """A column as finite numbers that are not negative."""
+    if column not in table.columns:
+        known = ", ".join(map(str, table.columns)) or "none"
+        raise InputError(
+            f"{option} {column!r}: the {owner}s have no such column or property (they have: {known})"
+        )
+    given = table[column][rows]
+    values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan, copy=True)
+    bad = ~(np.isfinite(values) & (values >= 0))
+    if bad.any():
+        first = given[bad].iloc[0]
+        shown = "a missing value" if pd.isna(first) is True else repr(str(first))
+        raise InputError(
+            f"{option} {column!r} must be a number from 0 up for every {owner}, "
+            f"but {bad.sum():,} have something else, such as {shown}"
+        )
+    _check_range(values, f"value of {column!r}")
+    return values
+
+
+def _check_range(values: np.ndarray, what: str) -> None:
+    largest = values.max(initial=0)
+    if largest and not _SMALLEST <= largest <= _LARGEST:
+        raise InputError(
+            f"the largest {what} is {largest:g}, outside {_SMALLEST:g} to {_LARGEST:g}: "
+            "multiply them all by one number, which changes no module"
+        )
