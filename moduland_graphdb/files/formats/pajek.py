@@ -1,0 +1,244 @@
+"""Pajek networks (.net) and projects (.paj)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ...data import NetworkData
+from ..attributes import from_text
+from ..links import mirrored, only_rows
+from ..matrix import entry_weights, from_entries
+from ..numbers import NUMBER, from_words
+from ..records import labels_as_ids
+from ..source import Source, listed, shown
+from ..table import check_id_lengths, unique_names
+from .relations import chosen_relation
+
+_WORD = re.compile(r'"((?:[^"\\]|\\.)*)"(?!\S)|"([^"]*)"|(\S+)')
+_LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
+_PROJECT = ("partition", "vector", "permutation", "cluster", "hierarchy")
+# What may follow a link's ends in place of its weight: drawing options, or time intervals.
+_DRAWING = re.compile(r"\[.*|[wcpsal]|ap|lp|lr|lphi|lc|la|fos|font|[hka][12]", re.IGNORECASE)
+
+
+@dataclass
+class _Section:
+    """A line that starts with `*`, and the lines below it."""
+
+    kind: str
+    words: list[str]
+    line: int
+    body: list[tuple[int, str]] = field(default_factory=list)
+
+
+def read(source: Source) -> NetworkData:
+    """All relations of the first network, or the relation or network that `--relation` names."""
+    sections = _sections(source)
+    networks = [section for section in sections if section.kind == "network"]
+    if len(networks) > 1:
+        names = [" ".join(network.words) for network in networks]
+        place = chosen_relation(source, names) or 0
+        source.note(f"the network {shown(names[place])} of {listed(names)}; --relation chooses another")
+        source = replace(source, options=replace(source.options, relation=None))
+        start = networks[place].line
+    else:
+        start = 0
+    own = []
+    for section in sections:
+        if section.line > start and section.kind in ("network", *_PROJECT) and own:
+            break
+        if section.line > start and section.kind in ("vertices", *_LINKS):
+            own.append(section)
+    if not own or own[0].kind != "vertices":
+        raise source.error(
+            "a Pajek network starts with *Vertices; check the file and --format", own[0].line if own else None
+        )
+    vertices = _Vertices(source, own[0])
+    network = _links(source, own[1:], vertices)
+    return replace(network, node_attributes=vertices.attributes(sections))
+
+
+def _words(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [escaped.replace('\\"', '"') or quoted or bare for escaped, quoted, bare in _WORD.findall(line)]
+
+
+def _sections(source: Source) -> list[_Section]:
+    sections: list[_Section] = []
+    for number, line in source.lines():
+        if line[0] == "*":
+            kind, rest = re.split(r"(?![A-Za-z])", line[1:].lstrip(), maxsplit=1)
+            if kind.lower() not in ("network", "vertices", *_LINKS, *_PROJECT):
+                raise source.error(f"{shown(line)} is no Pajek section; mend it, or check --format", number)
+            sections.append(_Section(kind.lower(), _words(rest), number))
+        elif line[0] not in "%#":
+            if not sections or sections[-1].kind == "network":
+                raise source.error(
+                    "a Pajek network starts with *Vertices; check the file and --format", number
+                )
+            sections[-1].body.append((number, line))
+    return sections
+
+
+class _Vertices:
+    """The nodes of a `*Vertices` section."""
+
+    def __init__(self, source: Source, section: _Section) -> None:
+        self.source = source
+        declared = [source.count(word, "vertices", section.line) for word in section.words[:2] or [""]]
+        self.count, self.first_mode = declared[0], declared[1] if len(declared) > 1 else 0
+        if self.first_mode > self.count:
+            raise source.error(
+                "the first mode has more vertices than the network; mend the numbers", section.line
+            )
+        self.base = 0 if section.body and _words(section.body[0][1])[0] == "0" else 1
+        self.labels: list[str | None] = [None] * self.count
+        self.by_label: dict[str | None, int] = {}
+        self.positions: dict[int, list[str]] = {}
+        lines: dict[int, int] = {}
+        for number, line in section.body:
+            words = _words(line)
+            node = self.index(words[0], number)
+            if lines.setdefault(node, number) != number:
+                raise source.error(
+                    f"vertex {words[0]} is listed twice; is *Edges or *Arcs missing above?", number
+                )
+            if line.count('"') == 1:
+                raise source.error("the label's quote is not closed; mend it", number)
+            self.labels[node] = words[1] if len(words) > 1 else None
+            self.positions[node] = words[2:5]
+        labels = labels_as_ids(source, self.labels)
+        self.ids = labels or [str(node + self.base) for node in range(self.count)]
+        if labels:
+            check_id_lengths(source, pd.Series(labels, dtype="str"), lines.__getitem__)
+            self.by_label = {label: node for node, label in enumerate(labels)}
+
+    def index(self, word: str, line: int) -> int:
+        """The node that a number names, or a label."""
+        if word.isdecimal() and len(word) < 19:
+            if 0 <= (node := int(word) - self.base) < self.count:
+                return node
+        elif word in self.by_label:
+            return self.by_label[word]
+        last = self.count + self.base - 1
+        raise self.source.error(
+            f"{shown(word)} is not a vertex from {self.base} to {last}; mend it or *Vertices", line
+        )
+
+    def attributes(self, sections: list[_Section]) -> pd.DataFrame:
+        """Labels that aren't ids, coordinates, modes, and the partitions and vectors that fit."""
+        columns: list[tuple[str, list[str]]] = []
+        for axis, name in enumerate("xyz"):
+            found = {
+                node: words[axis]
+                for node, words in self.positions.items()
+                if len(words) > axis and all(re.fullmatch(NUMBER, word) for word in words[: axis + 1])
+            }
+            if found:
+                columns.append((name, [found.get(node, "") for node in range(self.count)]))
+        if self.first_mode:
+            columns.append(("mode", ["1"] * self.first_mode + ["2"] * (self.count - self.first_mode)))
+        for section, below in zip(sections, sections[1:], strict=False):
+            if section.kind in ("partition", "vector") and below.kind == "vertices":
+                values = [word for _, line in below.body for word in line.split()]
+                name = re.sub(r"\.(clu|vec)$", "", " ".join(section.words)) or section.kind
+                if len(values) == self.count:
+                    columns.append((name, values))
+                else:
+                    self.source.note(
+                        f"the {section.kind} {shown(name)} is not of {self.count} vertices, and is left out"
+                    )
+        typed = [(name, from_text(pd.Series(cells, dtype="str"), None, False)) for name, cells in columns]
+        if any(self.labels) and not self.by_label:
+            typed.insert(0, ("label", pd.Series(self.labels, dtype="str")))
+        names = unique_names(self.source, [name for name, _ in typed])
+        return pd.DataFrame({name: column for name, (_, column) in zip(names, typed, strict=True)})
+
+
+def _links(source: Source, sections: list[_Section], vertices: _Vertices) -> NetworkData:
+    names: dict[str, str] = {}
+    parts: list[tuple[NetworkData, list[str]]] = []
+    for section in sections:
+        if section.kind == "vertices":
+            raise source.error("a second *Vertices; start each network with *Network", section.line)
+        relation = ""
+        if head := re.match(r": ?([0-9]+) ?(.*)", " ".join(section.words)):
+            relation = head[1]
+            names[relation] = head[2] or names.get(relation, relation)
+        if section.body and section.kind == "matrix":
+            part = _matrix(source, section, vertices)
+            parts.append((part, [relation] * len(part.weight)))
+        elif section.body:
+            parts.append(_list(source, section, vertices, relation))
+    if not sections:
+        raise source.error("there is no *Edges, *Arcs or *Matrix section, so the file may be truncated")
+    relations = pd.Series([relation for _, some in parts for relation in some], dtype="str")
+    names = {relation: names.get(relation, relation) for relation in relations.unique() if relation}
+    directions = {part.directed for part, _ in parts}
+    network = NetworkData(
+        ids=np.array(vertices.ids, object),
+        source=np.concatenate([np.empty(0, np.int64), *(part.source for part, _ in parts)]),
+        target=np.concatenate([np.empty(0, np.int64), *(part.target for part, _ in parts)]),
+        weight=np.concatenate([np.empty(0), *(part.weight for part, _ in parts)]),
+        link_attributes=pd.DataFrame({"relation": relations.map(names).astype("str")} if names else {}),
+        directed=False if False in directions else True if directions == {True} else None,
+    )
+    if (place := chosen_relation(source, list(names.values()), list(names))) is not None:
+        return only_rows(network, (relations == list(names)[place]).to_numpy())
+    if len(names) > 1:
+        source.note(f"all the relations {listed(list(names.values()))}; --relation chooses one")
+    return network
+
+
+def _entries(source: Source, section: _Section, relation: str) -> Iterator[tuple[str, str, str, int, str]]:
+    """Each link's ends, weight, line and relation."""
+    for number, line in section.body:
+        own = relation
+        if ":" in line and (prefix := re.match(r"([0-9]+) *: *(?=\S)", line)):
+            own, line = prefix[1], line[prefix.end() :]
+        words = _words(line)
+        if section.kind.endswith("list"):
+            yield from ((words[0], other, "1", number, own) for other in words[1:])
+        elif len(words) < 2:
+            raise source.error("a link needs two vertices; mend the line, or the file is truncated", number)
+        else:
+            weighted = len(words) > 2 and not _DRAWING.fullmatch(words[2])
+            yield words[0], words[1], words[2] if weighted else "1", number, own
+
+
+def _list(
+    source: Source, section: _Section, vertices: _Vertices, relation: str
+) -> tuple[NetworkData, list[str]]:
+    entries = list(_entries(source, section, relation))
+    relations = [entry[4] for entry in entries]
+    part = NetworkData(
+        ids=np.empty(0, object),
+        source=np.array([vertices.index(entry[0], entry[3]) for entry in entries], np.int64),
+        target=np.array([vertices.index(entry[1], entry[3]) for entry in entries], np.int64),
+        weight=from_words(source, [entry[2] for entry in entries], [entry[3] for entry in entries]),
+        directed=section.kind.startswith("arcs"),
+    )
+    if section.kind == "edgeslist":
+        once = ~mirrored(part.source, part.target, pd.factorize(np.array(relations, object))[0])
+        if not once.all():
+            source.note(f"*Edgeslist has {(~once).sum():,} links from both ends; each is taken once")
+        return only_rows(part, once), np.array(relations, object)[once].tolist()
+    return part, relations
+
+
+def _matrix(source: Source, section: _Section, vertices: _Vertices) -> NetworkData:
+    height, width = vertices.first_mode or vertices.count, vertices.count - vertices.first_mode
+    rows = [line.split() for _, line in section.body]
+    ends = np.cumsum([len(row) for row in rows])
+    if ends[-1] != height * width:
+        odd = next((place for place, row in enumerate(rows) if len(row) != width), -1)
+        cause = f"the matrix has {ends[-1]:,} values and needs {height:,} rows of {width:,}"
+        raise source.error(f"{cause}; mend it, or the file is truncated", section.body[odd][0])
+    values = pd.Series([word for row in rows for word in row], dtype="str")
+    links, weights = entry_weights(source, values, lambda at: section.body[ends.searchsorted(at, "right")][0])
+    row, column = np.divmod(np.flatnonzero(links), width)
+    return from_entries(source, (), row, column + vertices.first_mode, weights)

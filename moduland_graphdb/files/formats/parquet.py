@@ -1,0 +1,33 @@
+"""Parquet tables."""
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+
+from ...data import NetworkData
+from ...errors import InputError
+from ..source import Source
+from .objects import from_frame
+
+
+def read(source: Source) -> NetworkData:
+    """A table of links, or a matrix that pandas saved."""
+    return from_frame(source, frame(source))
+
+
+def frame(source: Source) -> pd.DataFrame:
+    """The file's table. Integers with missing values stay integers."""
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(source.data))
+        about = file.metadata
+        size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+        # Runs of one value take next to no room even unpacked, so count each value as a byte at least.
+        source.check_unpacked(max(size, about.num_rows * about.num_columns))
+        return file.read().to_pandas(
+            types_mapper=lambda type: pd.ArrowDtype(type) if pa.types.is_integer(type) else None
+        )
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
+        cause = " ".join(str(error).split())[:120]
+        raise source.error(f"this is not sound Parquet, or is truncated ({cause}); write it again") from None

@@ -1,0 +1,19 @@
+"""Choosing among the several matrices, relations or networks of one file."""
+
+from collections.abc import Sequence
+
+from ..source import Source, listed, shown
+
+
+def chosen_relation(source: Source, names: Sequence[str], numbers: Sequence[str] | None = None) -> int | None:
+    """The place of the one that `--relation` gives by name or number; they count from 1 unless numbered."""
+    if source.options.relation is None:
+        return None
+    wanted = str(source.options.relation)
+    numbers = numbers or [str(place + 1) for place in range(len(names))]
+    for spellings in (names, [name.casefold() for name in names], numbers):
+        for form in (wanted, wanted.casefold()):
+            if form in spellings:
+                return spellings.index(form)
+    there = f"there are {listed(names)}" if names else "it has none, so leave the option out"
+    raise source.error(f"--relation {shown(wanted)} is not in the file; {there}")

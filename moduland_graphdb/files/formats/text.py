@@ -1,0 +1,192 @@
+"""CSV, TSV and whitespace tables, with the conventions of SNAP, KONECT and NetworkX."""
+
+import csv
+import io
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from ...data import NetworkData
+from ..header import Sheet, names_ends, to_table, usual, without_title
+from ..links import from_links
+from ..matrix import read_matrix
+from ..names import id_names, weight_names
+from ..rows import Rows, split
+from ..source import Source, shown
+from ..table import Table
+
+_SAMPLE = 200
+_PLAIN_COMMENT = r"[#%]+(?:\s|$)"
+_KONECT = re.compile(rb"% *(sym|asym|bip)\b.*\n(?:% *([0-9]{1,18}) +[0-9]+ +[0-9]+\s*\n)?")
+_SNAP_COUNT = re.compile(rb"^# *Nodes: *[0-9]+,? +Edges: *([0-9]{1,18})\s*$", re.MULTILINE)
+_SNAP_DIRECTION = re.compile(rb"^# *(un)?directed\b", re.MULTILINE | re.IGNORECASE)
+
+
+def read(source: Source) -> NetworkData:
+    """A list of links or an adjacency matrix."""
+    sheet = without_title(_sheet(source))
+    opening = re.match(rb"(?:[#%].*\n)*+", source.text)
+    comments = opening[0] if opening else b""
+    konect, count, direction = (
+        _KONECT.match(comments),
+        _SNAP_COUNT.search(comments),
+        _SNAP_DIRECTION.search(comments),
+    )
+    if not (konect or count) and (network := read_matrix(source, sheet.rows)):
+        return network
+    if konect and (sheet.rows.filled <= 4).all():
+        sheet = replace(sheet, heading=["source", "target", "weight", "time"][: usual(sheet.rows.filled)])
+    table = to_table(sheet)
+    declared = (konect and konect[2]) or (count and count[1])
+    if declared and len(table.frame) < int(declared):
+        raise source.error(
+            f"it ends after {len(table.frame):,} of the {int(declared):,} links that its opening comment declares, "
+            "so it is truncated; fetch it again, or remove that comment",
+            int(sheet.rows.line[-1]),
+        )
+    if konect and konect[1] == b"bip" and len(table.names) > 1:
+        source.note(
+            "a two-mode network whose sides are numbered apart, so the ids are r1, r2 ... and c1, c2 ..."
+        )
+        sides = {name: side + table.frame[name] for side, name in zip("rc", table.names, strict=False)}
+        table = replace(table, frame=table.frame.assign(**sides))
+    return from_links(table, konect[1] == b"asym" if konect else not direction[1] if direction else None)
+
+
+def node_table(source: Source, ids: Collection[str]) -> Table:
+    """A table of the nodes of a network that has these ids."""
+    return to_table(without_title(_sheet(source, ids), nodes=True), ids)
+
+
+def _sheet(source: Source, ids: Collection[str] | None = None) -> Sheet:
+    source.check_line_lengths()
+    text, delimiter = source.text, source.options.delimiter
+    if hint := re.match(rb'"?sep=([,;|\t])"?[,;\t]*(?=\n)', text, re.IGNORECASE):  # Excel's
+        text, delimiter = text[hint.end() :], delimiter or hint[1].decode()
+    if delimiter is None:
+        lines = _sample(text)
+        delimiter = _delimiter(source, lines)
+        if ids and delimiter == " " and any(" " in line and line.strip() in ids for line in lines):
+            delimiter = "\t"  # one column of ids with blanks in them
+    if delimiter == " ":
+        text = _without_extras(source, text)
+    return _without_comments(Sheet(source, split(source, delimiter, text), delimiter))
+
+
+def _sample(text: bytes) -> list[str]:
+    """The first lines of data."""
+    lines = (raw.decode().strip("\n ") for raw in io.BytesIO(text))
+    some = list(
+        islice((line for line in lines if line.strip() and not re.match(_PLAIN_COMMENT, line)), _SAMPLE)
+    )
+    return [line for line in some if line[0] not in "#%"] or some
+
+
+def _delimiter(source: Source, lines: list[str]) -> str:
+    """The mark that splits the most lines alike; blanks if there is none."""
+    sample = "\n".join(line[:10_000] for line in lines)
+    bare = re.sub(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"', "q", sample).split("\n")
+
+    def evenness(counts: list[int]) -> float:
+        some = np.array([count for count in counts if count], int)
+        return (len(some) + (some == usual(some)).sum()) / (2 * len(counts))
+
+    scores = {mark: evenness([line.count(mark) for line in bare]) for mark in "\t;,|"}
+    if all(
+        re.fullmatch(r"[^,]+[\s|][^,]+[\s|][-0-9.]+,[0-9]+|.*\{.*\}", line) for line in bare if "," in line
+    ):
+        scores[","] *= source.suffix == "csv"  # decimal commas, or NetworkX's attributes
+    if all(
+        len(line.split()) > 1 and all("|" in id.strip("|") for id in line.split()[:2]) for line in bare[1:]
+    ):
+        scores["|"] *= len(bare) == 1  # ids such as sp|P04637|P53_HUMAN
+    best = max(scores, key=scores.__getitem__)
+    if scores[best] < 0.5:
+        return " "
+    # Tabs that only line the columns up, or that some lines have spaces for.
+    aligned = best == "\t" and not any(re.search(r"\S +\S", line) for line in bare if "\t" in line)
+    if (
+        aligned
+        and source.suffix != "tsv"
+        and evenness([len(line.split()) - 1 for line in bare]) > scores[best]
+    ):
+        return " "
+    return best
+
+
+def _without_extras(source: Source, text: bytes) -> bytes:
+    """Without comments at the ends of lines, and with the weight in place of NetworkX's `{'weight': 2}`."""
+    if source.options.comments != "no" and b'"' not in text and (b" # " in text or b"\t# " in text):
+        text = re.sub(rb"[ \t]# .*", b"", text)
+    if re.search(rb" \{(?:'.*)?\}$", text[:65_536], re.MULTILINE):
+        if re.search(rb"[{ ]'(?!weight')[^']*': ", text):
+            source.note(
+                "of NetworkX's link attributes only the weight is read; save GraphML to keep the others"
+            )
+        weight = rb" \{.*'weight': (?:np\.\w+\()?([^,)}\n]*).*\}$"
+        text = re.sub(weight, rb" \1", text, flags=re.MULTILINE)
+        text = re.sub(rb" \{(?:'.*)?\}$", b"", text, flags=re.MULTILINE)
+    return text
+
+
+def _without_comments(sheet: Sheet) -> Sheet:
+    """Drop the rows that start with # or %, but not those whose first id does, as a hashtag's would."""
+    source, rows = sheet.source, sheet.rows
+    first = rows.column(0)
+    marked = first.str.startswith(("#", "%")).to_numpy()
+    if source.options.comments == "no" or not marked.any():
+        return sheet
+    plain = rows[~marked]
+    opening = len(rows) if marked.all() else int(marked.argmin())
+    width = usual((plain if len(plain) else rows).count)
+    heading, top = None, -1
+    for index in range(min(opening, _SAMPLE)):
+        cells = _comment_cells(rows, index, width, sheet.delimiter)
+        if cells and (names_ends(cells) or weight_names(cells[2:]) or id_names(cells[:1])):
+            heading, top = cells, index
+    if len(plain) and names_ends(plain.row(0)) and (heading is None or sheet.delimiter != " "):
+        heading, top = None, opening
+    doubtful = marked & (rows.count == width) & (np.arange(len(rows)) > top)
+    doubtful[doubtful] = ~first[doubtful].str.match(_PLAIN_COMMENT).to_numpy()
+    if opening and rows.row(0)[0] == "#" and sheet.delimiter != " " and rows.count[0] == width:
+        doubtful[0], heading = True, None  # a header whose first column numbers the rows
+    elif source.options.comments == "yes":
+        doubtful[:] = False
+    elif (
+        doubtful.any()
+        and len(plain)
+        and not rows[~marked | doubtful].column(1).str.startswith(("#", "%")).any()
+    ):
+        doubtful = _settle(sheet, doubtful, opening, has_header=top >= 0 or not marked[0])
+    return replace(sheet, rows=rows[~marked | doubtful], heading=heading)
+
+
+def _settle(sheet: Sheet, doubtful: np.ndarray, opening: int, has_header: bool) -> np.ndarray:
+    """Which of the marked rows that fit the table are data, when no other id starts with a mark."""
+    source, rows = sheet.source, sheet.rows
+    row = int(doubtful.argmax())
+    line, start = int(rows.line[row]), shown(rows.row(row)[0])
+    if sheet.delimiter != " " and has_header:  # CSV itself has no comments
+        source.note(
+            f"{start} on line {line} is taken as an id; give --comments yes if such lines are comments"
+        )
+        return doubtful
+    if not doubtful[opening:].any():
+        source.note(f"line {line} ({start}) is taken as a comment; give --comments no if it is data")
+        return np.zeros_like(doubtful)
+    row = opening + int(doubtful[opening:].argmax())
+    cause = f"{shown(rows.row(row)[0])} may start a comment or be an id; give --comments yes or --comments no"
+    raise source.error(cause, int(rows.line[row]))
+
+
+def _comment_cells(rows: Rows, index: int, width: int, delimiter: str | None) -> list[str] | None:
+    """A comment's words, if there is one for each column."""
+    text = (delimiter or " ").join(rows.row(index)).lstrip("#% \t")
+    try:
+        ways = (next(csv.reader([text], delimiter=delimiter or " "), []), text.split())
+    except csv.Error:
+        return None
+    return next(([cell.strip() for cell in cells] for cells in ways if len(cells) == width), None)

@@ -1,0 +1,86 @@
+"""From a table of links to a network."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..data import NetworkData
+from .columns import choose_ends, choose_weight
+from .names import clear_ends, key
+from .source import shown
+from .table import Table
+
+_CYTOSCAPE_NAME = r"(.+) \([^()]+\) (.+)"
+
+
+def from_links(table: Table, directed: bool | None = None) -> NetworkData:
+    """The network of a table with one link a row. `directed` is what the file says outside the table."""
+    if table.frame.empty:
+        raise table.source.error("there are no links in it; check the file")
+    table = _with_cytoscape_ends(table)
+    ends = choose_ends(table)
+    codes, ids = pd.factorize(pd.concat([table.ids(ends[0], "source"), table.ids(ends[1], "target")]))
+    weight, words = choose_weight(table, ends)
+    table.source.note(f"source {shown(ends[0])}, target {shown(ends[1])}, {words}")
+    weights = table.weights(weight)
+    # pandas and R save row numbers in a first column without a name.
+    row_numbers = "column_1" if table.named else None
+    network = NetworkData(
+        ids=ids.to_numpy(object),
+        source=codes[: len(weights)],
+        target=codes[len(weights) :],
+        weight=weights,
+        link_attributes=table.attributes({*ends, weight, row_numbers}),
+        directed=_gephi_direction(table, directed),
+    )
+    if key(ends[0]) in ("node1", "protein1") and "combinedscore" in map(key, table.names):
+        once = ~mirrored(network.source, network.target, network.weight)
+        if not once.all():
+            table.source.note(f"STRING lists {(~once).sum():,} links from both ends; each is taken once")
+        return replace(only_rows(network, once), directed=False)
+    return network
+
+
+def mirrored(source: np.ndarray, target: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """The rows that repeat an earlier row from its other end, with the same weight. Each pairs off once."""
+    rows = pd.DataFrame(
+        {"low": np.minimum(source, target), "high": np.maximum(source, target), "weight": weight}
+    )
+    link = list(rows.columns)
+    rows["copy"] = rows.assign(up=source < target).groupby([*link, "up"], sort=False).cumcount()
+    return rows.duplicated().to_numpy()
+
+
+def only_rows(network: NetworkData, rows: np.ndarray) -> NetworkData:
+    """The network with these rows alone."""
+    attributes = network.link_attributes
+    return replace(
+        network,
+        source=network.source[rows],
+        target=network.target[rows],
+        weight=network.weight[rows],
+        link_attributes=attributes[rows].reset_index(drop=True) if len(attributes.columns) else attributes,
+    )
+
+
+def _gephi_direction(table: Table, otherwise: bool | None) -> bool | None:
+    for name in table.names:
+        if key(name) == "type":
+            kinds = set(table.frame[name].astype("str").str.lower().dropna().unique()) - {""}
+            if kinds and kinds <= {"directed", "undirected", "mutual"}:
+                return kinds == {"directed"}
+    return otherwise
+
+
+def _with_cytoscape_ends(table: Table) -> Table:
+    """Cytoscape's edge table has the ends only in each link's name: `a (interacts with) b`."""
+    if clear_ends(table.names) is None and table.source.options.source is None:
+        for name in table.names:
+            if key(name) in ("name", "sharedname"):
+                names = table.frame[name].astype("str")
+                if names.str.fullmatch(_CYTOSCAPE_NAME).all():
+                    ends = names.str.extract(_CYTOSCAPE_NAME)
+                    table.source.note(f"the ends are taken from Cytoscape's {shown(name)}")
+                    return replace(table, frame=table.frame.assign(source=ends[0], target=ends[1]))
+    return table

@@ -1,0 +1,138 @@
+"""Reads a network from a file or an object, choosing the reader by content and extension."""
+
+import os
+import re
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..data import NetworkData
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from ..settings import flag_name
+from .formats import dl, gexf, gml, graphml, mtx, objects, pajek, parquet, sif, text, xlsx
+from .node_table import with_nodes
+from .options import ReadOptions
+from .source import Source
+from .table import Table
+
+_COLUMNS = ("source", "target", "weight")
+_CELLS = (*_COLUMNS, "header", "comments", "delimiter", "sheet")
+
+# Each format's reader, and which of the options in _PARTICULAR it follows.
+_READERS: dict[str, tuple[Callable[[Source], NetworkData], tuple[str, ...]]] = {
+    **dict.fromkeys(("csv", "tsv", "edgelist"), (text.read, _CELLS[:-1])),
+    "xlsx": (xlsx.read, _CELLS),
+    "parquet": (parquet.read, _COLUMNS),
+    "pajek": (pajek.read, ("relation",)),
+    "dl": (dl.read, ("relation",)),
+    "gml": (gml.read, ("weight",)),
+    "graphml": (graphml.read, ("weight",)),
+    "gexf": (gexf.read, ("weight",)),
+    "sif": (sif.read, ("relation",)),
+    "mtx": (mtx.read, ()),
+}
+_PARTICULAR = (*_COLUMNS, "sheet", "relation")
+
+_OPENINGS = {
+    "mtx": rb"\s*%%?MatrixMarket",
+    "pajek": rb"(?:\s*[%#].*\n)*+\s*\*(?:vertices|network)\b",
+    "dl": rb"\s*dl(?:[ \t]*\n|[\s,]+(?:n[rcm]?|format)\b)",
+    "gml": rb'(?:\s*(?:#.*\n|\w+\s+(?:"[^"]*"|[0-9.]+)))*+\s*graph\s*\[',
+    "graphml": rb"\s*(?=<)(?s:.*?)<(?:\w+:)?graphml\b",
+    "gexf": rb"\s*(?=<)(?s:.*?)<(?:\w+:)?gexf\b",
+}
+_SUFFIXES = {name: name for name in _READERS} | {"paj": "pajek", "pq": "parquet", "xlsm": "xlsx"}
+_FOREIGN = {
+    rb"\s*<(?:\?xml|!doctype|html)": "XML or HTML, but neither GraphML nor GEXF",
+    rb'\s*(?:\{\s*"|\[\s*[\[{])': "JSON",
+    rb"version https://git-lfs": "a Git LFS pointer and not the data",
+}
+
+
+def read_network(
+    graph: Any,
+    options: ReadOptions | None = None,
+    *,
+    progress: Progress = SILENT,
+    keep: Sequence[str] = (),
+    weighted: bool = True,
+) -> NetworkData:
+    """Read a network, with its rows as they are.
+
+    Args:
+        graph: a path, "-" for standard input, a DataFrame, a SciPy or NumPy matrix, or a NetworkX graph.
+        keep: columns that stay attributes and are never guessed to be the weight.
+        weighted: if False, every row weighs 1 unless `options.weight` names a column.
+
+    Raises:
+        InputError: with the file, the line, the cause and the mend.
+    """
+    options = options or ReadOptions()
+    if options.nodes is None and options.node_id is not None:
+        raise InputError("--node-id names a column of the node table; give that table with --nodes")
+    source = Source(name=f"the {type(graph).__name__}", options=options, keep=keep, weighted=weighted)
+    with progress.stage("reading"):
+        if isinstance(graph, str | os.PathLike):
+            source.name = os.fspath(graph)
+            source.load(source.name)
+            network = _read_file(source)
+        else:
+            network = objects.read(source, graph)
+        if options.nodes is not None:
+            network = with_nodes(network, _node_table(source, set(network.ids)))
+    if not len(network.ids):
+        raise source.error("there are no nodes in it; check the file")
+    return replace(network, notes=tuple(source.notes))
+
+
+def _read_file(source: Source) -> NetworkData:
+    format = _format(source)
+    read, followed = _READERS[format]
+    for name in _PARTICULAR:
+        value = getattr(source.options, name)
+        if value is not None and name not in followed and (name != "weight" or source.wants_weights):
+            raise source.error(f"{flag_name(name)} does not apply to the format {format}; leave it out")
+    return read(source)
+
+
+def _format(source: Source) -> str:
+    if source.options.format not in (None, "matrix"):
+        return str(source.options.format)
+    if source.data.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    if source.data.startswith(b"PAR1") and b"\0" in source.data:
+        return "parquet"
+    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise source.error("this is an old or password-protected workbook; save it as plain xlsx or CSV")
+    opening = source.text[:65_536]
+    if not opening.strip():
+        raise source.error("it is empty; check the file")
+    for format, pattern in _OPENINGS.items():
+        if re.match(pattern, opening, re.IGNORECASE):
+            return format
+    for pattern, what in _FOREIGN.items():
+        if re.match(pattern, opening, re.IGNORECASE):
+            raise source.error(f"this is {what}; save the network as CSV, GraphML or GEXF")
+    return _SUFFIXES.get(source.suffix, "edgelist")
+
+
+def _node_table(links: Source, ids: Collection[str]) -> Table:
+    """The table that `--nodes` gives. Of the other options, only those of language apply to it."""
+    given = links.options
+    options = ReadOptions(node_id=given.node_id, encoding=given.encoding, decimal=given.decimal)
+    source = Source(name="the node table", options=options, keep=links.keep, notes=links.notes)
+    if isinstance(given.nodes, pd.DataFrame):
+        return objects.frame_table(source, given.nodes)
+    source.name = str(given.nodes)
+    source.load(source.name)
+    format = _format(source)
+    if format == "parquet":
+        return objects.frame_table(source, parquet.frame(source))
+    if format == "xlsx":
+        return xlsx.node_table(source, ids)
+    if format in ("csv", "tsv", "edgelist"):
+        return text.node_table(source, ids)
+    raise source.error(f"--nodes takes a table (CSV, TSV, xlsx or Parquet), and this is {format}")

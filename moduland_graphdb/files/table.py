@@ -1,0 +1,133 @@
+"""Named columns from any source, which know where each row came from."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..settings import flag_name
+from . import attributes, limits
+from .names import key
+from .numbers import MISSING, NUMBER, Place, read_weights
+from .source import Source, listed, shown
+
+_SAMPLE = 1_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """Links or nodes, one a row.
+
+    Attributes:
+        place: a row's line in the file, or another name for where it is.
+        typed: whether the source has types. If not, all columns are text, and an empty cell is "".
+        named: whether the columns' names are the user's.
+        semicolons: whether the file is from where a point may group thousands.
+    """
+
+    source: Source
+    frame: pd.DataFrame
+    place: Place
+    typed: bool = False
+    named: bool = True
+    semicolons: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        """The columns' names."""
+        return list(self.frame.columns)
+
+    def find(self, option: str) -> str | None:
+        """The column that an option gives by name, in any case and spacing, or by number from 1."""
+        wanted = getattr(self.source.options, option)
+        if wanted is None:
+            return None
+        if wanted in self.names:
+            return wanted
+        if isinstance(wanted, str) and (alike := [name for name in self.names if key(name) == key(wanted)]):
+            return alike[0]
+        if str(wanted) in map(str, range(1, len(self.names) + 1)):
+            return self.names[int(wanted) - 1]
+        if not self.named:
+            mend = f"the table has no header, so give a number from 1 to {len(self.names)}"
+        else:
+            mend = f"there are {listed(self.names, 20)}" if self.names else "there are none"
+        raise self.source.error(f"{flag_name(option)} {shown(wanted)} names no column or attribute; {mend}")
+
+    def sample(self, name: str) -> pd.Series:
+        """The first values of a column that aren't missing, as text."""
+        column = self.frame[name]
+        present = column.notna() if self.typed else column != ""
+        first = column.iloc[np.flatnonzero(present)[:_SAMPLE]]
+        return first if first.dtype == "str" else first.astype(object).map(attributes.as_text).astype("str")
+
+    def is_numeric(self, name: str) -> bool:
+        """Whether most values are numbers, so that the others are faults."""
+        sample = self.sample(name)
+        sample = sample[~sample.str.lower().isin(MISSING)]
+        return len(sample) > 0 and sample.str.fullmatch(NUMBER).mean() >= 0.5
+
+    def ids(self, name: str, what: str) -> pd.Series:
+        """A column of ids as text."""
+        column = self.frame[name]
+        if column.dtype.kind in "iu" or isinstance(column.dtype, pd.StringDtype):
+            column = column.astype("str")
+        else:
+            column = column.astype(object).map(attributes.as_text, na_action="ignore").astype("str")
+        if (empty := (column.isna() | (column == "")).to_numpy()).any():
+            cause = (
+                f"the {what} is missing, so the row is short or a cell is empty; fill it in or remove the row"
+            )
+            raise self.source.error(cause, self.place(int(empty.argmax())))
+        check_id_lengths(self.source, column, self.place)
+        return column
+
+    def weights(self, name: str | None) -> np.ndarray:
+        """A column as weights; without one, each row weighs 1."""
+        if name is None:
+            return np.ones(len(self.frame))
+        return read_weights(self.source, self.frame[name], self.place, self.semicolons)
+
+    def attributes(self, taken: Collection[str | None]) -> pd.DataFrame:
+        """The other columns that hold anything, with their types. Kept ones are spelled as they were asked for."""
+        kept = {key(name): name for name in self.source.keep if name not in self.names}
+        columns = {}
+        for name, column in self.frame.items():
+            spelled = kept.pop(key(name), name)
+            if name not in taken or spelled in self.source.keep:
+                if self.typed:
+                    column = attributes.from_typed(column)
+                else:
+                    column = attributes.from_text(column, self.source.options.decimal, self.semicolons)
+                if column.notna().any():
+                    columns[spelled] = column
+        return pd.DataFrame(columns)
+
+
+def unique_names(source: Source, names: Iterable[object]) -> list[str]:
+    """Names for columns: a blank one is called by its place, and a repeated one is numbered."""
+    unique: dict[str, None] = {}
+    for place, given in enumerate(names, 1):
+        if place > limits.COLUMNS:
+            raise source.error(
+                f"there are more than {limits.COLUMNS:,} columns or attributes; remove some, "
+                "or give --format matrix if this is a matrix"
+            )
+        name = stem = " ".join(attributes.as_text(given).split()) or f"column_{place}"
+        copy = 1
+        while name in unique:
+            copy += 1
+            name = f"{stem}_{copy}"
+        unique[name] = None
+    return list(unique)
+
+
+def check_id_lengths(source: Source, ids: pd.Series, place: Place) -> None:
+    """Refuse an id that the database's index can't hold."""
+    for row in np.flatnonzero(ids.str.len() > limits.ID_BYTES // 4):
+        if (size := len(ids.iloc[row].encode())) > limits.ID_BYTES:
+            cause = (
+                f"the id {shown(ids.iloc[row])} has {size:,} bytes, and the index holds {limits.ID_BYTES:,}"
+            )
+            raise source.error(f"{cause}; shorten it", place(int(row)))
