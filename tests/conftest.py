@@ -1,0 +1,107 @@
+"""Fixtures for all tests: one real Neo4j, the command line in process, and a clean environment."""
+
+import os
+from typing import NamedTuple
+
+import pytest
+
+from moduland_graphdb import cli
+from moduland_graphdb.errors import ModulandError
+from moduland_graphdb.store.local import LocalServer
+
+SMALL_SERVER = {"MODULAND_NEO4J_HEAP": "1g", "MODULAND_NEO4J_PAGE_CACHE": "256m"}
+
+
+@pytest.hookimpl(tryfirst=True)  # before `-m` selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "server" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.neo4j)
+
+
+def _no_skip_in_ci(report):
+    if report.skipped and os.environ.get("CI") == "true" and not hasattr(report, "wasxfail"):
+        report.outcome = "failed"
+        report.longrepr = f"with CI=true nothing may be skipped: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _no_skip_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _no_skip_in_ci((yield))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _session_environment(tmp_path_factory):
+    """Keeps fixtures of every scope away from the developer's own home and server."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        home = tmp_path_factory.mktemp("home")
+        for name, value in {"MODULAND_HOME": str(home), **SMALL_SERVER}.items():
+            patch.setenv(name, value)
+        yield
+        LocalServer(home).stop()  # in case a test started it by giving no URI
+
+
+@pytest.fixture(scope="session")
+def server(_session_environment, tmp_path_factory):
+    """A started LocalServer. MODULAND_NEO4J_VERSION picks the release."""
+    local = LocalServer(tmp_path_factory.mktemp("server") / "a home, größer")
+    try:
+        try:
+            local.start()
+        except ModulandError as error:
+            pytest.fail(f"{error}\n\n{local.folder.output()}", pytrace=False)
+        yield local
+    finally:
+        local.stop()
+
+
+def empty(driver):
+    """Delete all data, constraints and indexes, but for the lookup indexes that a new database has."""
+    with driver.session(database="neo4j") as session:
+        for pattern, delete in (("()-[x]->()", "DELETE"), ("(x)", "DETACH DELETE")):
+            session.run(f"MATCH {pattern} CALL (x) {{ {delete} x }} IN TRANSACTIONS OF 20000 ROWS").consume()
+        for kind, show in (
+            ("CONSTRAINT", "SHOW CONSTRAINTS YIELD name"),
+            ("INDEX", "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP'"),
+        ):
+            for name in session.run(show).value("name"):
+                session.run(f"DROP {kind} $name", name=name).consume()
+
+
+@pytest.fixture
+def driver(server, monkeypatch):
+    """A driver on an emptied database, which NEO4J_* and MODULAND_HOME point to as well."""
+    from neo4j import GraphDatabase
+
+    address = server.start()  # an earlier test may have killed it
+    for name, value in {**address.env(), "MODULAND_HOME": str(server.home)}.items():
+        monkeypatch.setenv(name, value)
+    with GraphDatabase.driver(address.uri, auth=(address.username, address.password)) as connected:
+        empty(connected)
+        yield connected
+
+
+class Finished(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def moduland(capsys):
+    """`moduland("run", "x")` runs a command in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = cli.run([str(argument) for argument in arguments])
+        return Finished(code, *capsys.readouterr())
+
+    return run
