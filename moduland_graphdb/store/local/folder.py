@@ -50,7 +50,7 @@ class Folder:
         if not version and any(self.path.glob("data/databases/*")):
             raise DatabaseError(
                 f"{self.path} holds data of an unknown Neo4j release; "
-                f"write the release's number into {self._version_file}, or set MODULAND_HOME to another folder"
+                f"write the release into {self._version_file}, or set MODULAND_HOME to another folder"
             )
         return version or None
 

@@ -54,7 +54,8 @@ def set_password(folder: Path, jars: Sequence[Path], password: str) -> None:
         said = done.stdout.replace(password, "...").strip().partition("\n")[0]
         raise DatabaseError(
             f"can't set the password of user {USERNAME} in {folder}: "
-            f"{said or f'Java ended with code {done.returncode}'}; try again, or set NEO4J_URI to a server of yours"
+            f"{said or f'Java ended with code {done.returncode}'}; "
+            "try again, or set NEO4J_URI to a server of yours"
         )
 
 

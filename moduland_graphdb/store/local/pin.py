@@ -32,7 +32,11 @@ def resolve(roots: Sequence[str]) -> list[Jar]:
         Path(folder, "pom.xml").write_text(_POM.format(dependencies), "utf-8")
         flags = ["-DincludeScope=runtime", "-DoutputAbsoluteArtifactFilename", "-DoutputFile=list.txt"]
         subprocess.run([maven, "-B", "-q", "--strict-checksums", _LIST, *flags], cwd=folder, check=True)
-        listing = Path(folder, "list.txt").read_text("utf-8")
+        return parse(Path(folder, "list.txt").read_text("utf-8"))
+
+
+def parse(listing: str) -> list[Jar]:
+    """The jars that Maven's `dependency:list` names."""
     return [
         Jar(
             f"{found['artifact']}:{found['version']}{found['classifier'] or ''}",

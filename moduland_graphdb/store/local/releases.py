@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 _BROWSER = "org.neo4j.client:neo4j-browser:5.24.0"
+# By default Bolt idles for ten seconds at each stop.
+_QUIET_PERIOD = "internal.dbms.bolt.netty_server_shutdown_quiet_period"
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,15 @@ class Release:
         return Path(__file__).parent / "pins" / f"neo4j-{self.version}.txt"
 
 
-_LONG_TERM = Release("5.26.30", "org.neo4j.server.CommunityEntryPoint")
+_LONG_TERM = Release("5.26.30", "org.neo4j.server.CommunityEntryPoint", {_QUIET_PERIOD: "0"})
 _NEWEST = Release(
     "2026.08.1",
     "org.neo4j.server.Neo4jCommunity",
     {
+        f"{_QUIET_PERIOD}_duration": "0s",
         "db.query.default_language": "CYPHER_25",
         "dbms.fleet_manager.enabled": "false",
+        "server.http.x_forward.enabled": "false",  # there is no proxy to trust
         "server.fleet_discovery.enabled": "false",  # it would broadcast on the LAN
     },
 )

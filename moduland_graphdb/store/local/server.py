@@ -3,9 +3,11 @@
 import os
 import re
 import secrets
+import shutil
 import socket
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -103,13 +105,16 @@ class LocalServer:
         """End the server and keep its data. False if it wasn't running."""
         with usable(self.home, "MODULAND_HOME"):
             if not self.folder.path.exists():
-                return False
+                if java.find(self.folder.path, None) is None:
+                    return False
+                self.folder.create()  # it was deleted under the running server
             with locked(self.folder.lock, progress, _WAITING):
                 launch, process = self._find()
                 if process is None:
                     return False
                 if launch:  # from here on, `start` must wait for the lock
-                    self.folder.save_launch(launch._replace(answered=False))
+                    with suppress(OSError):  # a full disk is no reason to keep running
+                        self.folder.save_launch(launch._replace(answered=False))
                 self._end(process, progress)
                 return True
 
@@ -156,10 +161,9 @@ class LocalServer:
         elif process:
             self._end(process, progress)  # its record is lost, and with that its ports
 
-        paths = [
-            *jars.fetch(jars.read_pins(release.pins), f"Neo4j {release.version}", progress),
-            *self._plugins,
-        ]
+        paths = jars.fetch(jars.read_pins(release.pins), f"Neo4j {release.version}", progress)
+        # Neo4j looks for procedures in its folder, and for extensions on the class path.
+        paths += [Path(shutil.copy(jar, self.folder.path / "plugins")) for jar in self._plugins]
         with progress.stage(stage):
             for _ in range(3):  # another program may take a port before Java binds it
                 process, launch = self._launch(release, paths, memory, last.ports if last else None)
@@ -191,8 +195,9 @@ class LocalServer:
         address = self._address(launch.ports)
         deadline = time.monotonic() + _START_SECONDS
         while java.alive(process):
-            # Until the server says this, whoever listens on its ports may be another program.
-            if "Started." in self.folder.output() and self._answers(address):
+            output = self.folder.output()
+            # Until the server has started, whoever listens on its ports may be another program.
+            if "Started." in output and "shutdown initiated" not in output and self._answers(address):
                 self.folder.save_launch(launch._replace(answered=True))
                 return address
             if time.monotonic() > deadline:

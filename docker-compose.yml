@@ -1,0 +1,25 @@
+# Neo4j in Docker, instead of `moduland db start`. See docs/server.md.
+services:
+  neo4j:
+    image: neo4j:5.26.30-community
+    ports:
+      - "127.0.0.1:7687:7687"
+      - "127.0.0.1:7474:7474"
+    environment:
+      NEO4J_AUTH: "neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 or more characters}"
+      NEO4J_dbms_usage__report_enabled: "false"
+      NEO4J_client_allow__telemetry: "false"
+      NEO4J_server_memory_heap_max__size: ${MODULAND_NEO4J_HEAP:-2g}
+      NEO4J_server_memory_pagecache_size: ${MODULAND_NEO4J_PAGE_CACHE:-2g}
+      NEO4J_db_tx__log_preallocate: "false"
+      NEO4J_db_tx__log_rotation_retention__policy: keep_none
+    volumes:
+      - data:/data
+    healthcheck:
+      test: ["CMD-SHELL", "wget -q -O /dev/null http://127.0.0.1:7474"]
+      interval: 5s
+      retries: 30
+    stop_grace_period: 2m
+
+volumes:
+  data:
