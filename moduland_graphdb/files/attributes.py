@@ -25,7 +25,8 @@ def from_text(text: pd.Series, decimal: str | None, semicolons: bool) -> pd.Seri
         if lower[present].isin(("true", "false")).all():
             return (lower == "true").astype("boolean").where(present)
         if cells.str.fullmatch(_INTEGER).all():
-            return text.where(present).astype("int64[pyarrow]").astype("Int64")
+            whole = text.where(present, "0").astype("int64[pyarrow]").to_numpy(np.int64)
+            return pd.Series(whole, text.index, "Int64").where(present)
         if cells.str.fullmatch(NUMBER).all() and not cells.str.fullmatch(_CODE).any():
             try:
                 values = pd.Series(parse_numbers(text.where(present), decimal, semicolons), text.index)
@@ -39,6 +40,8 @@ def from_text(text: pd.Series, decimal: str | None, semicolons: bool) -> pd.Seri
 def from_typed(column: pd.Series) -> pd.Series:
     """A DataFrame's column in the nearest of our types."""
     kind = column.dtype.kind
+    if isinstance(column.dtype, pd.ArrowDtype) and kind in "iu":
+        return from_values(column.tolist()).set_axis(column.index)  # pandas would go by way of floats
     if kind in "bi" or (kind == "u" and not (column >= 2**63).any()):
         return column.astype("boolean" if kind == "b" else "Int64")
     if kind == "f":
@@ -55,8 +58,8 @@ def from_values(values: Sequence[Any]) -> pd.Series:
     if kinds and kinds <= {bool, np.bool_}:
         return pd.Series(values, dtype="boolean")
     if kinds and bool not in kinds and all(issubclass(kind, numbers.Real) for kind in kinds):
-        whole = [value for value in values if isinstance(value, numbers.Integral)]
-        if all(-(2**63) <= int(value) < 2**63 for value in whole):
+        whole: list[int] = [int(value) for value in values if isinstance(value, numbers.Integral)]
+        if all(abs(value) < 2**63 for value in whole):
             integers = all(issubclass(kind, numbers.Integral) for kind in kinds)
             return pd.Series(values, dtype="Int64" if integers else "float64")
     return pd.Series([None if value is None else as_text(value) for value in values], dtype="str")

@@ -8,6 +8,7 @@ from .source import listed, shown
 from .table import Table
 
 _NAME_ENDS = "name the columns with --source and --target"
+_FRACTION = r"-?[0-9]*[.,][0-9]*[1-9][0-9]*(?:[eE][-+]?[0-9]+)?"
 _UNIX_TIME = r"(?:[6-9][0-9]{8}|1[0-9]{9})(?:[0-9]{3})?"  # 1989 to 2033, in seconds or milliseconds
 
 
@@ -47,37 +48,58 @@ def _candidates(table: Table) -> list[str]:
         return names
     weight = table.find("weight") if table.source.wants_weights else None
     names = [name for name in names if name != weight and not is_clear_weight(name)]
-    likely = [
-        name for name in names if key(name) not in ("id", "index", "column1", "unnamed0", "date", "year")
-    ]
-    return likely if len(likely) >= 2 else names
+    while len(names) > 2 and _precedes_ends(table, *names[:3]):
+        names.pop(0)
+    return names
+
+
+def _precedes_ends(table: Table, name: str, second: str, third: str) -> bool:
+    """Whether the column is a row's number or date, and the next two are more like a link's ends."""
+    if name == table.row_numbers or key(name) in ("#", "index", "unnamed0", "date", "year"):
+        return True
+    both_text = not table.is_numeric(second) and not table.is_numeric(third)
+    return key(name) == "id" and (_share_ids(table, second, third) or (both_text and table.is_numeric(name)))
+
+
+def _share_ids(table: Table, first: str, second: str) -> bool:
+    return bool(table.sample(first).isin(table.sample(second)).any())
 
 
 def _first_ends(table: Table) -> tuple[str, str]:
-    """The first two columns, unless the values speak against them."""
+    """The first two columns, unless their names or values speak against them."""
     names = _candidates(table)
     if len(names) < 2:
         raise table.source.error(
             f"links need a column of sources and one of targets, and there is only {listed(table.names)}; "
             "check the file and --delimiter"
         )
-    values = {name: table.sample(name) for name in names[:8]}
-    first, second = names[:2]
-    if not values[first].isin(values[second]).any():
-        text = [name for name in values if not table.is_numeric(name)]
-        for a, b in combinations(text, 2):
-            if values[a].isin(values[b]).any():
-                raise table.source.error(
-                    f"{shown(first)} and {shown(second)} share no ids, but {shown(a)} and {shown(b)} do; {_NAME_ENDS}"
-                )
-    for name in (first, second):
-        fractions = values[name].str.fullmatch(r"-?[0-9]*[.,][0-9]*[1-9][0-9]*(?:[eE][-+]?[0-9]+)?")
-        other = values[second if name == first else first]
-        if fractions.any() and table.is_numeric(name) and not values[name][fractions].isin(other).any():
-            raise table.source.error(
-                f"{shown(name)} holds fractions, which are unlikely ids; {_NAME_ENDS}, or give --format matrix"
-            )
-    return first, second
+    if doubt := _doubt(table, *names[:8]):
+        raise table.source.error(f"{doubt} {_NAME_ENDS}")
+    return names[0], names[1]
+
+
+def _doubt(table: Table, first: str, second: str, *others: str) -> str | None:
+    if key(first) in ("target", "to") or key(second) in ("source", "from"):
+        return f"there is no source before a target among {listed(table.names)};"
+    between = table.names[table.names.index(first) + 1 : table.names.index(second)]
+    if key(first) in ("source", "from") and any(map(is_clear_weight, between)):
+        return f"there is no target among {listed(table.names)};"
+    if key(first) == "id" and key(second) in ("label", "name"):
+        return "this looks like a table of nodes, which goes with --nodes; if it holds links,"
+    for name, other in ((first, second), (second, first)):
+        values = table.sample(name)
+        fractions = values[values.str.fullmatch(_FRACTION)]
+        if len(fractions) and table.is_numeric(name) and not fractions.isin(table.sample(other)).any():
+            return f"{shown(name)} holds fractions, which are unlikely ids; give --format matrix, or"
+    if _share_ids(table, first, second):
+        return None
+    labelled = table.named and not table.is_numeric(first) and table.is_numeric(second)
+    if labelled and (first == "column_1" or (others and table.sample(second).isin(("0", "1")).all())):
+        return "this looks like a two-mode matrix; give --format matrix, or"
+    for a, b in combinations([name for name in (first, second, *others) if not table.is_numeric(name)], 2):
+        if _share_ids(table, a, b):
+            return f"{shown(first)} and {shown(second)} share no ids, but {shown(a)} and {shown(b)} do;"
+    return None
 
 
 def choose_weight(
@@ -93,7 +115,7 @@ def choose_weight(
     if name := table.find("weight"):
         if name in ends:
             raise source.error(
-                f"{shown(name)} can't be both the weight and an end; check --weight, --source and --target"
+                f"{shown(name)} is both the weight and an end; check --weight, --source and --target"
             )
         return name, f"weight {shown(name)}"
     kept = {key(name) for name in source.keep}
@@ -101,13 +123,13 @@ def choose_weight(
     numeric = [name for name in others if table.is_numeric(name)]
     found = weight_names([name for name in others if name in numeric or is_clear_weight(name)])
     if not found and not by_name_only:
-        found = [name for name in numeric if not is_no_strength(name) and not _counts_rows(table, name)]
+        found = [name for name in numeric if not is_no_strength(name) and name != table.row_numbers]
         if len(found) == 1 and table.sample(found[0]).str.fullmatch(_UNIX_TIME).all():
             raise source.error(
                 f"{shown(found[0])} may hold weights or Unix times; give --weight {found[0]} or --weight none"
             )
     if len(found) > 1:
-        matrix = ", or --format matrix if this is a matrix" if len(found) == len(others) > 2 else ""
+        matrix = ", or --format matrix if this is a matrix" if len(found) == len(others) > 1 else ""
         raise source.error(
             f"{listed(found)} hold numbers, and none is clearly the weight; "
             f"choose one with --weight, or give --weight none{matrix}"
@@ -115,8 +137,3 @@ def choose_weight(
     if found:
         return found[0], f"weight {shown(found[0])}"
     return None, "no weights" + (f" (--weight can name {listed(numeric, 5)})" if numeric else "")
-
-
-def _counts_rows(table: Table, name: str) -> bool:
-    """Whether this is the nameless first column in which pandas and R save row numbers."""
-    return table.named and name == "column_1"

@@ -17,7 +17,8 @@ _MEND = (
 
 # What Western text doesn't hold, and another code page read as Windows-1252 mostly does.
 _NOT_WESTERN = re.compile(
-    r"[^\x00-\x7f]{4}|[\ufffd\u0192]|[A-Za-z][\xa1-\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf‚„†‡ˆ‰‹˜›][a-z]|[a-z][ŠŽŸŒ]"
+    r"[^\x00-\x7f]{4}|[\ufffd\u0192]|[A-Za-z][\xa1-\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbf‚„†‡ˆ‰‹˜›][a-zà-ÿ]"
+    r"|[a-z][ŠŽŸŒ]"
 )
 
 
@@ -34,7 +35,8 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str | None]:
             text = data.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
             before = data[: error.start].decode(encoding or "utf-8", "replace")
-            if encoding or not before.isascii():
+            # Valid UTF-8 elsewhere shows that this is UTF-8 with a fault, and no code page.
+            if encoding or _partly_utf8(data):
                 cause = f"the text is not valid {encoding or 'UTF-8'} here; {_MEND}"
                 raise Undecodable(cause, _line(before, len(before))) from None
             text, remark = _western(data)
@@ -64,6 +66,12 @@ def _unmarked(data: bytes) -> str | None:
     return declared[1].decode() if declared and not declared[1].lower().startswith(b"utf") else None
 
 
+def _partly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults / 3
+
+
 def _western(data: bytes) -> tuple[str, str]:
     text = data.decode("cp1252", "replace")
     if b"\0" in data:
@@ -80,7 +88,7 @@ def _western(data: bytes) -> tuple[str, str]:
         )
     return (
         text,
-        f"not UTF-8, so read as Windows-1252; if {around!r} on line {_line(text, at)} is wrong, give --encoding",
+        f"not UTF-8, so read as Windows-1252; give --encoding if {around!r} is wrong",
     )
 
 

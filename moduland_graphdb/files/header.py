@@ -57,7 +57,9 @@ def without_title(sheet: Sheet, *, nodes: bool = False) -> Sheet:
         first = next((index for index in range(len(top) - 1) if not is_title(index, None)), 0)
     if first:
         title = shown(" ".join(filter(None, top[0])))
-        source.note(f"the table starts on line {rows.line[first]}; the title above it is skipped ({title})")
+        source.note(
+            f"the table starts on {source.unit} {rows.line[first]}; the title above it is skipped ({title})"
+        )
     rows = rows[first:]
     while rows.row(0)[0] == "" and (rows.column(0) == "").all():
         rows = rows.shifted()
@@ -182,7 +184,8 @@ def _check_widths(sheet: Sheet, rows: Rows, width: int, norm: str) -> None:
             else "quote cells that hold the delimiter"
         )
         raise source.error(
-            f"the row has {rows.filled[long][0]} cells where {norm} {width}; mend it, {mend}, or check --delimiter",
+            f"the row has {rows.filled[long][0]} cells where {norm} {width}; "
+            f"mend it, {mend}, or check --delimiter",
             int(rows.line[long][0]),
         )
     short = rows.count < width
@@ -208,7 +211,7 @@ def _without_repeats(source: Source, rows: Rows, heading: list[str]) -> Rows:
         again = again[(rows[again].column(place) == name).to_numpy()]
     if not len(again) or _is_number(heading[-1]):
         return rows
-    source.note(f"the header comes again on line {rows.line[again[0]]}, and is skipped")
+    source.note(f"the header comes again on {source.unit} {rows.line[again[0]]}, and is skipped")
     return rows[np.delete(np.arange(len(rows)), again)]
 
 

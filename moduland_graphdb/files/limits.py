@@ -1,7 +1,7 @@
 """Bounds that keep memory and time in proportion to the file. docs/files.md states them."""
 
 LINE_BYTES = 8 << 20
-ID_BYTES = 4_000  # Neo4j's index keys end near 8 kB, and the network's name shares them
+ID_BYTES = 7_000  # Neo4j's index keys end near 8 kB, and the network's name shares them
 NESTING = 100
 COLUMNS = 2_000  # of a table of links or nodes; a matrix may have more
 SPARE_NODES = 1_000_000  # declared nodes beyond one for each byte of the file

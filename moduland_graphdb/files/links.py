@@ -24,14 +24,13 @@ def from_links(table: Table, directed: bool | None = None) -> NetworkData:
     weight, words = choose_weight(table, ends)
     table.source.note(f"source {shown(ends[0])}, target {shown(ends[1])}, {words}")
     weights = table.weights(weight)
-    # pandas and R save row numbers in a first column without a name.
-    row_numbers = "column_1" if table.named else None
+
     network = NetworkData(
         ids=ids.to_numpy(object),
         source=codes[: len(weights)],
         target=codes[len(weights) :],
         weight=weights,
-        link_attributes=table.attributes({*ends, weight, row_numbers}),
+        link_attributes=table.attributes({*ends, weight, table.row_numbers}),
         directed=_gephi_direction(table, directed),
     )
     if key(ends[0]) in ("node1", "protein1") and "combinedscore" in map(key, table.names):

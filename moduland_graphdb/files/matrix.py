@@ -9,7 +9,7 @@ import pandas as pd
 from ..data import NetworkData
 from .links import mirrored, only_rows
 from .names import clear_ends
-from .numbers import MISSING, NUMBER, Place, read_weights
+from .numbers import MISSING, NUMBER, ZERO, Place, read_weights
 from .rows import Rows
 from .source import Source, shown
 from .table import check_id_lengths
@@ -41,9 +41,7 @@ def entry_weights(source: Source, values: pd.Series, place: Place) -> tuple[np.n
     if values.dtype.kind in "biuf":
         links = (values.notna() & (values != 0)).to_numpy()
     else:
-        links = ~(
-            values.str.fullmatch(r"[-+]?0*[.,]?0*(?:[eE][-+]?[0-9]+)?") | values.str.lower().isin(MISSING)
-        ).to_numpy()
+        links = ~(values.str.fullmatch(ZERO) | values.str.lower().isin(MISSING)).to_numpy()
     return links, np.ones(links.sum())
 
 
@@ -64,7 +62,7 @@ def looks_like_adjacency(values: np.ndarray) -> bool:
 def read_matrix(source: Source, rows: Rows) -> NetworkData | None:
     """The network if the rows are a matrix, else None. With `--format matrix` they must be one."""
     forced = source.options.format == "matrix"
-    if not forced and (len(rows) < 3 or source.options.source or source.options.target):
+    if not forced and (len(rows) < 2 or source.options.source or source.options.target):
         return None
     top = rows.row(0)
     corner = int(rows.count[0] >= rows[1:].filled.max(initial=0))
@@ -132,7 +130,9 @@ def _labelled(source: Source, body: Rows, labels: pd.Series, top: int) -> Networ
         cause = f"the row {shown(names[strange].iloc[0])} has no column; label rows and columns alike"
         raise source.error(cause, int(body.line[strange][0]))
     if (columns < 0).any():
-        cause = f"the column {shown(labels[columns < 0].iloc[0])} has no row; the file is truncated, or a label differs"
+        cause = (
+            f"the column {shown(labels[columns < 0].iloc[0])} has no row; mend it, or the file is truncated"
+        )
         raise source.error(cause, top)
     source.note(f"an adjacency matrix of {len(names):,} nodes")
     return _entries(source, body.shifted(), list(names), columns)
@@ -145,6 +145,6 @@ def _entries(source: Source, values: Rows, ids: list[str], node_of_column: np.nd
     some = (row != column) | ~text.str.lower().isin(_ON_DIAGONAL).to_numpy()
     row, column, text = row[some], column[some], text[some]
     links, weights = entry_weights(
-        source, text, lambda at: f"line {values.line[row[at]]}, column {shown(ids[column[at]])}"
+        source, text, lambda at: f"{source.unit} {values.line[row[at]]}, column {shown(ids[column[at]])}"
     )
     return from_entries(source, ids, row[links], column[links], weights)

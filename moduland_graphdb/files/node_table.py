@@ -18,7 +18,7 @@ def with_nodes(network: NetworkData, table: Table) -> NetworkData:
         raise source.error("there are no nodes in it; check the file")
     name = table.find("node_id") or _id_column(table, known)
     ids = table.ids(name, "id")
-    attributes = table.attributes({name, "column_1" if table.named else None}).reindex(ids.index)
+    attributes = table.attributes({name, table.row_numbers}).reindex(ids.index)
     once = ~pd.concat([ids, attributes], axis=1, ignore_index=True).duplicated().to_numpy()
     if (clash := ids.duplicated().to_numpy() & once).any():
         row = int(clash.argmax())
@@ -33,9 +33,9 @@ def with_nodes(network: NetworkData, table: Table) -> NetworkData:
         )
     words = [f"ids from {shown(name)}"]
     if len(new):
-        words.append(f"{len(new):,} nodes have no link ({listed(new, 3)})")
+        words.append(f"{len(new):,} without links ({listed(new, 3)})")
     if len(absent):
-        words.append(f"{len(absent):,} nodes of the network are not in it ({listed(absent, 3)})")
+        words.append(f"{len(absent):,} of the network's not in it ({listed(absent, 3)})")
     source.note("; ".join(words))
     everyone = known.append(new)
     added = attributes.set_axis(ids).reindex(everyone).reset_index(drop=True)
@@ -47,7 +47,7 @@ def with_nodes(network: NetworkData, table: Table) -> NetworkData:
 
 
 def _id_column(table: Table, known: pd.Index) -> str:
-    """A column that is named as ids are, else the first, unless another holds far more of the network's ids."""
+    """A column named as ids are, else the first, unless another holds far more of the network's ids."""
     names = list(dict.fromkeys([*id_names(table.names), *table.names]))
     matches = [(known.get_indexer(table.sample(name).unique()) >= 0).sum() for name in names]
     return next(name for name, count in zip(names, matches, strict=True) if count >= 0.8 * max(matches))

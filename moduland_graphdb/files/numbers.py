@@ -23,6 +23,9 @@ _POINT, _COMMA = _pattern(r"\.", ","), _pattern(",", r"\.")
 NUMBER = f"(?:{_POINT}|{_COMMA})"
 
 
+ZERO = r"[-+]?(?:0+[.,]?0*|[.,]0+)(?:[eE][-+]?[0-9]+)?"
+
+
 class Ambiguous(Exception):
     """Its argument is the row of a number that the two decimal marks read differently."""
 

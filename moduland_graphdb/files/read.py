@@ -19,12 +19,12 @@ from .source import Source
 from .table import Table
 
 _COLUMNS = ("source", "target", "weight")
-_CELLS = (*_COLUMNS, "header", "comments", "delimiter", "sheet")
+
 
 # Each format's reader, and which of the options in _PARTICULAR it follows.
 _READERS: dict[str, tuple[Callable[[Source], NetworkData], tuple[str, ...]]] = {
-    **dict.fromkeys(("csv", "tsv", "edgelist"), (text.read, _CELLS[:-1])),
-    "xlsx": (xlsx.read, _CELLS),
+    **dict.fromkeys(("csv", "tsv", "edgelist"), (text.read, _COLUMNS)),
+    "xlsx": (xlsx.read, (*_COLUMNS, "sheet")),
     "parquet": (parquet.read, _COLUMNS),
     "pajek": (pajek.read, ("relation",)),
     "dl": (dl.read, ("relation",)),
@@ -38,7 +38,7 @@ _PARTICULAR = (*_COLUMNS, "sheet", "relation")
 
 _OPENINGS = {
     "mtx": rb"\s*%%?MatrixMarket",
-    "pajek": rb"(?:\s*[%#].*\n)*+\s*\*(?:vertices|network)\b",
+    "pajek": rb"(?:\s*[%#].*\n)*+\s*\*(?:vertices|network|partition|vector)\b",
     "dl": rb"\s*dl(?:[ \t]*\n|[\s,]+(?:n[rcm]?|format)\b)",
     "gml": rb'(?:\s*(?:#.*\n|\w+\s+(?:"[^"]*"|[0-9.]+)))*+\s*graph\s*\[',
     "graphml": rb"\s*(?=<)(?s:.*?)<(?:\w+:)?graphml\b",
@@ -85,7 +85,17 @@ def read_network(
             network = with_nodes(network, _node_table(source, set(network.ids)))
     if not len(network.ids):
         raise source.error("there are no nodes in it; check the file")
+    _note_lookalikes(source, network)
     return replace(network, notes=tuple(source.notes))
+
+
+def _note_lookalikes(source: Source, network: NetworkData) -> None:
+    """Ids stay as typed, so say when two are probably one node that was saved in two ways."""
+    ids = pd.Series(network.ids, dtype="str")
+    plain = ids.str.normalize("NFC").str.replace("[\u200b\u00ad\u200e\u200f]|\\.0$", "", regex=True)
+    if (plain != ids).any() and (again := plain.duplicated()).any():
+        first, second = ids[plain == plain[again].iloc[0]].iloc[:2]
+        source.note(f"{first[:40]!a} and {second[:40]!a} are two nodes; spell them alike if they are one")
 
 
 def _read_file(source: Source) -> NetworkData:

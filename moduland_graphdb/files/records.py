@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..data import NetworkData
+from . import limits
 from .attributes import as_text, from_values
 from .columns import choose_weight
+from .combine import common_direction
 from .source import Source, shown
 from .table import Table, check_id_lengths, unique_names
 
@@ -26,6 +28,8 @@ class Columns:
         for name, value in values.items():
             self.values.setdefault(name, {})[len(self.places)] = value
         self.places.append(place)
+        if len(self.values) > limits.COLUMNS:
+            raise self.source.error(f"there are more than {limits.COLUMNS:,} attributes; remove some", place)
 
     def table(self) -> Table:
         """The rows so far."""
@@ -65,7 +69,9 @@ class Records:
         ends = np.array([self.index.get(key, -1) for key in self._ends], np.int64)
         if (ends < 0).any():
             at = int(ends.argmin())
-            cause = f"the link names the node {shown(self._ends[at])}, which is not declared; add it or mend the link"
+            cause = (
+                f"the link's end {shown(self._ends[at])} is no declared node; add the node or mend the link"
+            )
             raise self.source.error(cause, self.links.places[at // 2])
         nodes, links = self.nodes.table(), self.links.table()
         ids, label = [as_text(key) for key in self.index], None
@@ -85,7 +91,7 @@ class Records:
         check_id_lengths(self.source, text, nodes.place)
         weight, words = choose_weight(links, (), by_name_only=True)
         self.source.note(words)
-        directions = self._directions
+
         return NetworkData(
             ids=np.array(ids, object),
             source=ends[0::2],
@@ -93,7 +99,7 @@ class Records:
             weight=links.weights(weight),
             node_attributes=nodes.attributes({label}),
             link_attributes=links.attributes({weight}),
-            directed=False if False in directions else True if directions == {True} else None,
+            directed=common_direction(self._directions),
         )
 
 

@@ -94,7 +94,7 @@ def _plain(text: bytes, delimiter: str) -> Iterator[tuple[Any, np.ndarray]]:
         end = len(text) if end < 0 else end
         lines = pc.split_pattern(pa.array([text[start:end]], pa.large_string()), "\n").flatten()
         if delimiter == " ":
-            lists = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(lines))
+            lists = pc.utf8_split_whitespace(pc.utf8_trim_whitespace(lines))
         else:
             lists = pc.split_pattern(lines, delimiter)
         yield lists, np.arange(first, first + len(lines), dtype=np.int32)
@@ -151,6 +151,8 @@ def _joined(blocks: Iterable[tuple[Any, np.ndarray]]) -> Rows:
     parts = [(np.empty(0, np.int64), *[np.empty(0, np.int32)] * 3)]
     for lists, line in blocks:
         flat = pc.utf8_trim_whitespace(lists.flatten())
+        if not pc.all(pc.string_is_ascii(flat)).as_py():
+            flat = pc.replace_substring(flat, "\u00a0", " ")  # pasted from a web page, and unseen
         offsets = lists.offsets.to_numpy().astype(np.int64)
         start, count = offsets[:-1], np.diff(offsets).astype(np.int32)
         ends = np.where(pc.binary_length(flat).to_numpy() > 0, np.arange(1, len(flat) + 1), 0)

@@ -34,11 +34,12 @@ class Source:
     weighted: bool = True
     data: bytes = b""
     suffix: str = ""
+    unit: str = "line"
     notes: list[str] = field(default_factory=list)
 
     def error(self, cause: str, place: int | str | None = None) -> InputError:
         """The error to raise; a number is a line."""
-        where = "" if place is None else f", {place}" if isinstance(place, str) else f", line {place}"
+        where = "" if place is None else f", {place}" if isinstance(place, str) else f", {self.unit} {place}"
         return InputError(f"{self.name}{where}: {cause}")
 
     def note(self, text: str) -> None:
@@ -87,7 +88,7 @@ class Source:
             raise self.error(f"the number of {what} must be a whole number, not {shown(word)}", line)
         if int(word) > (most := limits.SPARE_NODES + len(self.data)):
             raise self.error(
-                f"{int(word):,} {what} are declared, and a file of this size may have {most:,}; mend the number",
+                f"{int(word):,} {what} are declared; a file of this size may have {most:,}, so mend it",
                 line,
             )
         return int(word)
@@ -126,7 +127,8 @@ class Source:
         names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
         if len(names) != 1:
             raise self.error(
-                "this is neither an xlsx workbook nor a zip archive of one file; unpack it, or save it as xlsx or CSV"
+                "this is neither an xlsx workbook nor a zip archive of one file; "
+                "unpack it, or save it as xlsx or CSV"
             )
         self.data = self._unpacked(archive.open(names[0]))
         return self._unzip() if names[0].lower().endswith(".xlsx") else names[0]

@@ -90,7 +90,7 @@ class Table:
         return read_weights(self.source, self.frame[name], self.place, self.semicolons)
 
     def attributes(self, taken: Collection[str | None]) -> pd.DataFrame:
-        """The other columns that hold anything, with their types. Kept ones are spelled as they were asked for."""
+        """The other columns that hold anything, typed. Kept ones are spelled as they were asked for."""
         kept = {key(name): name for name in self.source.keep if name not in self.names}
         columns = {}
         for name, column in self.frame.items():
@@ -100,9 +100,29 @@ class Table:
                     column = attributes.from_typed(column)
                 else:
                     column = attributes.from_text(column, self.source.options.decimal, self.semicolons)
+                    if column.dtype == "str" and self.is_numeric(name):
+                        self._explain_text(name)
                 if column.notna().any():
                     columns[spelled] = column
         return pd.DataFrame(columns)
+
+    def _explain_text(self, name: str) -> None:
+        column = self.frame[name]
+        odd = column[~(column.str.fullmatch(NUMBER) | column.str.lower().isin(MISSING))]
+        if len(odd):
+            self.source.note(f"{shown(name)} is kept as text, because {shown(odd.iloc[0])} is no number")
+        elif len(marked := column[column.str.contains(r"[.,][0-9]{3}$")]):
+            value = shown(marked.iloc[0])
+            self.source.note(f"{shown(name)} is kept as text; --decimal says which number {value} is")
+
+    @property
+    def row_numbers(self) -> str | None:
+        """The nameless first column in which pandas and R save row numbers, if there is one."""
+        return (
+            "column_1"
+            if self.named and self.names[:1] == ["column_1"] and self.is_numeric("column_1")
+            else None
+        )
 
 
 def unique_names(source: Source, names: Iterable[object]) -> list[str]:
@@ -111,7 +131,7 @@ def unique_names(source: Source, names: Iterable[object]) -> list[str]:
     for place, given in enumerate(names, 1):
         if place > limits.COLUMNS:
             raise source.error(
-                f"there are more than {limits.COLUMNS:,} columns or attributes; remove some, "
+                f"there are more than {limits.COLUMNS:,} columns; remove some, "
                 "or give --format matrix if this is a matrix"
             )
         name = stem = " ".join(attributes.as_text(given).split()) or f"column_{place}"

@@ -19,7 +19,7 @@ _BANNER = re.compile(
 
 def read(source: Source) -> NetworkData:
     """A square matrix, whose nodes count from 1, or a two-mode one."""
-    if not (banner := _BANNER.match(source.text)):
+    if not (banner := _BANNER.match(source.text[:1000].replace("\u00a0".encode(), b" "))):
         raise source.error(
             "the first line must be `%%MatrixMarket matrix`, coordinate or array, real, integer or pattern, "
             "and general or symmetric; mend it, or give --format edgelist",
@@ -46,7 +46,7 @@ def read(source: Source) -> NetworkData:
         )
         raise source.error(cause, int(body.line[odd][0]))
     if len(body) != count:
-        cause = f"there are {len(body):,} entries where the size says {count:,}; mend it, or the file is truncated"
+        cause = f"there are {len(body):,} entries and not {count:,}; mend it, or the file is truncated"
         raise source.error(cause, int(rows.line[-1]))
 
     def place(entry: int) -> int:

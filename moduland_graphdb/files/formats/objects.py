@@ -79,7 +79,8 @@ def _is_matrix(source: Source, frame: pd.DataFrame) -> bool:
 def _from_matrix(source: Source, matrix: Any, ids: list[str] | None = None) -> NetworkData:
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise source.error(
-            f"an adjacency matrix is square, and this has the shape {matrix.shape}; give a list of links as a DataFrame"
+            f"an adjacency matrix is square, and this has the shape {matrix.shape}; "
+            "give a list of links as a DataFrame"
         )
     if matrix.dtype.kind not in "biuf":
         raise source.error(f"a matrix holds real numbers, and this holds {matrix.dtype}; convert it")

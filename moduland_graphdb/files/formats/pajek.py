@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pandas as pd
 
 from ...data import NetworkData
 from ..attributes import from_text
+from ..combine import common_direction
 from ..links import mirrored, only_rows
 from ..matrix import entry_weights, from_entries
 from ..numbers import NUMBER, from_words
@@ -22,6 +24,11 @@ _LINKS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _PROJECT = ("partition", "vector", "permutation", "cluster", "hierarchy")
 # What may follow a link's ends in place of its weight: drawing options, or time intervals.
 _DRAWING = re.compile(r"\[.*|[wcpsal]|ap|lp|lr|lphi|lc|la|fos|font|[hka][12]", re.IGNORECASE)
+
+
+_AFTER_LABEL = re.compile(
+    rf"{NUMBER}|\[.*|ellipse|box|diamond|triangle|cross|empty|house|man|woman|[xy]_fact|s_size|[ibl]c|bw|fos"
+)
 
 
 @dataclass
@@ -38,15 +45,14 @@ def read(source: Source) -> NetworkData:
     """All relations of the first network, or the relation or network that `--relation` names."""
     sections = _sections(source)
     networks = [section for section in sections if section.kind == "network"]
+    start = networks[0].line if networks else 0
     if len(networks) > 1:
         names = [" ".join(network.words) for network in networks]
         place = chosen_relation(source, names) or 0
         source.note(f"the network {shown(names[place])} of {listed(names)}; --relation chooses another")
         source = replace(source, options=replace(source.options, relation=None))
         start = networks[place].line
-    else:
-        start = 0
-    own = []
+    own: list[_Section] = []
     for section in sections:
         if section.line > start and section.kind in ("network", *_PROJECT) and own:
             break
@@ -109,8 +115,14 @@ class _Vertices:
                 )
             if line.count('"') == 1:
                 raise source.error("the label's quote is not closed; mend it", number)
-            self.labels[node] = words[1] if len(words) > 1 else None
-            self.positions[node] = words[2:5]
+            # A label with blanks should be quoted, but must not be cut short if it isn't.
+            more = (
+                []
+                if '"' in line
+                else list(takewhile(lambda word: not _AFTER_LABEL.fullmatch(word), words[2:]))
+            )
+            self.labels[node] = " ".join(words[1:2] + more) or None
+            self.positions[node] = words[2 + len(more) :][:3]
         labels = labels_as_ids(source, self.labels)
         self.ids = labels or [str(node + self.base) for node in range(self.count)]
         if labels:
@@ -142,7 +154,7 @@ class _Vertices:
                 columns.append((name, [found.get(node, "") for node in range(self.count)]))
         if self.first_mode:
             columns.append(("mode", ["1"] * self.first_mode + ["2"] * (self.count - self.first_mode)))
-        for section, below in zip(sections, sections[1:], strict=False):
+        for section, below in pairwise(sections):
             if section.kind in ("partition", "vector") and below.kind == "vertices":
                 values = [word for _, line in below.body for word in line.split()]
                 name = re.sub(r"\.(clu|vec)$", "", " ".join(section.words)) or section.kind
@@ -178,17 +190,19 @@ def _links(source: Source, sections: list[_Section], vertices: _Vertices) -> Net
         raise source.error("there is no *Edges, *Arcs or *Matrix section, so the file may be truncated")
     relations = pd.Series([relation for _, some in parts for relation in some], dtype="str")
     names = {relation: names.get(relation, relation) for relation in relations.unique() if relation}
-    directions = {part.directed for part, _ in parts}
+
     network = NetworkData(
         ids=np.array(vertices.ids, object),
         source=np.concatenate([np.empty(0, np.int64), *(part.source for part, _ in parts)]),
         target=np.concatenate([np.empty(0, np.int64), *(part.target for part, _ in parts)]),
         weight=np.concatenate([np.empty(0), *(part.weight for part, _ in parts)]),
         link_attributes=pd.DataFrame({"relation": relations.map(names).astype("str")} if names else {}),
-        directed=False if False in directions else True if directions == {True} else None,
+        directed=common_direction({part.directed for part, _ in parts}),
     )
     if (place := chosen_relation(source, list(names.values()), list(names))) is not None:
-        return only_rows(network, (relations == list(names)[place]).to_numpy())
+        wanted = list(names)[place]
+        directed = common_direction({part.directed for part, some in parts if wanted in some})
+        return replace(only_rows(network, (relations == wanted).to_numpy()), directed=directed)
     if len(names) > 1:
         source.note(f"all the relations {listed(list(names.values()))}; --relation chooses one")
     return network

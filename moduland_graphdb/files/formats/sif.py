@@ -14,7 +14,8 @@ def read(source: Source) -> NetworkData:
     """All interactions, or those of the kind that `--relation` names."""
     delimiter = "\t" if b"\t" in source.text else None  # Cytoscape's rule, so that names can hold spaces
     first_line: dict[str, int] = {}
-    ends, kinds = [], []
+    ends: list[str] = []
+    kinds: list[str] = []
     for number, line in source.lines():
         first, *rest = (cell.strip() for cell in line.split(delimiter) if cell.strip())
         if len(rest) == 1:

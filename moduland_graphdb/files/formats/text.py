@@ -43,8 +43,8 @@ def read(source: Source) -> NetworkData:
     declared = (konect and konect[2]) or (count and count[1])
     if declared and len(table.frame) < int(declared):
         raise source.error(
-            f"it ends after {len(table.frame):,} of the {int(declared):,} links that its opening comment declares, "
-            "so it is truncated; fetch it again, or remove that comment",
+            f"it ends after {len(table.frame):,} of the {int(declared):,} links that its opening comment "
+            "declares, so it is truncated; fetch it again, or remove that comment",
             int(sheet.rows.line[-1]),
         )
     if konect and konect[1] == b"bip" and len(table.names) > 1:

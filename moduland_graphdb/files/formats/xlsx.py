@@ -26,6 +26,7 @@ from ..table import Table
 _LINK_SHEETS = ("links", "edges", "edgelist", "relationships", "connections")
 _NODE_SHEETS = ("nodes", "vertices", "nodelist", "elements")
 _LAST_ROW = 1 << 20
+_CELL_BYTES = 16
 _ERRORS = ("#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#N/A")
 
 
@@ -118,12 +119,15 @@ def _sheet(source: Source, sheets: dict[str, Any], title: str) -> Sheet:
         rows = from_lists(_cells(source, sheets[title]))
     # A worksheet leaves out its empty cells, so every row is as wide as the widest.
     rows = replace(rows, count=np.full_like(rows.count, rows.filled.max(initial=0)))
-    return Sheet(replace(source, name=f"{source.name}, sheet {shown(title)}"), rows)
+    return Sheet(replace(source, name=f"{source.name}, sheet {shown(title)}", unit="row"), rows)
 
 
 def _cells(source: Source, sheet: Any) -> Iterator[tuple[int, list[str]]]:
     sheet.reset_dimensions()  # some programs write a wrong size, which would cut the sheet short
+    cells = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
+        cells += len(row)
+        source.check_unpacked(_CELL_BYTES * cells)  # one far cell stands for all the empty ones before it
         if number > _LAST_ROW:
             raise source.error(f"the sheet {shown(sheet.title)} goes beyond Excel's last row; save it again")
         if row:
