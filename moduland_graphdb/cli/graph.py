@@ -1,5 +1,196 @@
-"""Commands on networks in the database."""
+"""Commands that put networks into the database, run the method on them, and take them out again."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..errors import InputError
+from ..files.options import ReadOptions
+from ..options import Options
+from ..settings import flag_name
+from ..store import names
+from ..store.options import DEFAULT_PREFIX, Connection, Projection, WriteBack
+from . import answers
+from .answers import Name, open_client
+from .console import ConsoleProgress, printable
+from .flags import with_flags
+from .output import print_summary, print_table
+
+if TYPE_CHECKING:
+    from ..service.client import Client
+
 app = typer.Typer()
+app.add_typer(answers.app)
+
+
+def _print(report: object) -> None:
+    print(printable(str(report)))
+
+
+@app.command()
+@with_flags
+def ingest(
+    file: Annotated[str, typer.Argument(help="The network's file, or - for standard input.")],
+    network: Annotated[str, typer.Option(help="The name to store it under.", metavar="NAME")],
+    reading: ReadOptions,
+    connection: Connection,
+    replace: Annotated[bool, typer.Option("--replace", help="Replace the network of this name.")] = False,
+    append: Annotated[bool, typer.Option("--append", help="Add to the network of this name.")] = False,
+) -> None:
+    """Load a file into Neo4j, all or nothing."""
+    from ..service.client import check_ingest, read_file
+
+    check_ingest(network, replace, append)
+    data = read_file(file, reading, ConsoleProgress())
+    with open_client(connection) as client:
+        _print(client.ingest(data, network, replace=replace, append=append))
+
+
+@app.command()
+@with_flags
+def project(
+    name: Name,
+    connection: Connection,
+    labels: Annotated[
+        list[str] | None, typer.Option("--label", help="Nodes with this label; repeat for more.", metavar="L")
+    ] = None,
+    types: Annotated[
+        list[str] | None,
+        typer.Option("--type", help="Relationships of this type; repeat for more.", metavar="T"),
+    ] = None,
+    query: Annotated[
+        str | None,
+        typer.Option(
+            help="Cypher that returns source, target, and perhaps weight and relationship.", metavar="CYPHER"
+        ),
+    ] = None,
+    weight: Annotated[str | None, typer.Option(help="The relationships' weight.", metavar="PROPERTY")] = None,
+    default_weight: Annotated[
+        float | None, typer.Option(help="Stands in for a weight that is missing or not a number.")
+    ] = None,
+    key: Annotated[
+        str | None, typer.Option(help="A property that tells the nodes apart: their id.", metavar="PROPERTY")
+    ] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="Redefine the projection of this name.")] = False,
+) -> None:
+    """Name a subgraph of your own graph. Nothing in it changes until you run it."""
+    names.check(name, "network name")
+    definition = {"labels": labels, "types": types, "query": query}
+    projection = Projection.of(definition | {"weight": weight, "default_weight": default_weight, "key": key})
+    with open_client(connection) as client:
+        _print(client.project(name, replace=replace, **projection.given()))
+
+
+@app.command()
+@with_flags
+def run(
+    name: Name,
+    method: Options,
+    reading: ReadOptions,
+    connection: Connection,
+    file: Annotated[
+        str | None, typer.Option("--from", help="Ingest this file first.", metavar="FILE")
+    ] = None,
+    replace: Annotated[bool, typer.Option("--replace", help="With --from, replace the network.")] = False,
+    write: Annotated[
+        str | None, typer.Option(help="Write only some of nodes,memberships,links.", metavar="PARTS")
+    ] = None,
+    no_write: Annotated[bool, typer.Option("--no-write", help="Compute, and write nothing back.")] = False,
+    estimate: Annotated[
+        bool, typer.Option("--estimate", help="Show the size, preset and memory; compute and write nothing.")
+    ] = False,
+    prefix: Annotated[str, typer.Option(help="How the properties' names begin.")] = DEFAULT_PREFIX,
+    out: Annotated[Path | None, typer.Option(help="Also write the tables here.", metavar="DIR")] = None,
+) -> None:
+    """Stream a network out, find its modules, and write them back."""
+    from ..files.export import check_target, write_tables
+    from ..service import analysis
+
+    progress = ConsoleProgress()
+    names.check(name, "network name")
+    analysis.check(method)
+    if write is not None and no_write:
+        raise InputError("give --write or --no-write, not both")
+    if file is None and (stray := [*reading.given(), *["replace"] * replace]):
+        raise InputError(f"{flag_name(stray[0])} is for a file: name one with --from")
+    plan = WriteBack.of(False if no_write else write, prefix)
+    if out is not None:
+        check_target(out)
+    data = None if file is None else analysis.load(file, reading, method, progress)
+
+    if data is not None and estimate:
+        return _print_estimate(analysis.estimate(data, method))
+    if data is not None and no_write:
+        result = analysis.compute(data, method, progress)
+    else:
+        if data is not None:
+            analysis.prepare(data, method)  # refuses options that don't suit this file, before it is stored
+        with open_client(connection, progress) as client:
+            if estimate:
+                return _print_estimate(client.estimate(name, **method.given()))
+            if data is not None:
+                _print(client.ingest(data, name, replace=replace))
+            report = client.run(name, write=plan.parts, prefix=plan.prefix, **method.given())
+        result = report.result
+        progress.note(str(report))
+    if out is not None:
+        write_tables(result, out)
+    return print_summary(result.summary)
+
+
+def _print_estimate(estimate: dict[str, Any]) -> None:
+    shown = {
+        key.replace("_", " "): f"{value:,}" if type(value) is int else value
+        for key, value in estimate.items()
+        if key not in ("memory_bytes", "fits")
+    }
+    shown["memory"] = f"about {max(estimate['memory_bytes'] / 2**20, 1):,.0f} MiB"
+    shown["fits this machine"] = "yes" if estimate["fits"] else "no"
+    print_table(["estimate", ""], shown.items())
+
+
+@app.command()
+@with_flags
+def clean(name: Name, connection: Connection) -> None:
+    """Remove a network's results, and keep the network."""
+    names.check(name, "network name")
+    with open_client(connection) as client:
+        runs = client.clean(name)
+    _print(f"removed the results of {name}" if runs else f"{name} has no results to remove")
+
+
+@app.command()
+@with_flags
+def drop(
+    name: Name,
+    connection: Connection,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Don't ask.")] = False,
+) -> None:
+    """Remove a network and its results. A projection's nodes and relationships stay."""
+    names.check(name, "network name")
+    with open_client(connection) as client:
+        if not yes:
+            _confirm(client, name)
+        client.drop(name)
+    _print(f"dropped {name}")
+
+
+def _confirm(client: "Client", name: str) -> None:
+    listed = client.list().set_index("name")
+    if name in listed.index and listed["kind"].isna()[name]:
+        what = f"what an interrupted ingest of {name!r} left"
+    elif (network := client.describe(name))["kind"] == "projection":
+        what = f"projection {name!r} and its results (your nodes and relationships stay)"
+    else:
+        what = f"network {name!r}, with its {network['nodes']:,} nodes and its results"
+    print(printable(f"Delete {what}? [y/N] "), end="", file=sys.stderr, flush=True)
+    try:
+        answer = sys.stdin.readline()
+    except (OSError, ValueError, AttributeError):  # standard input is closed
+        answer = ""
+    if answer.strip().lower() not in ("y", "yes"):
+        if not (answer.endswith("\n") and sys.stdin.isatty()):
+            print(file=sys.stderr)
+        raise InputError("nothing was dropped: answer y, or add --yes")

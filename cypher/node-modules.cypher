@@ -1,0 +1,18 @@
+// A node's modules at every level, strongest first.
+// $network text: the network's name
+// $node text: the node's id
+MATCH (network:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+CALL (network, run) {
+  WITH * WHERE network.kind = 'ingested'
+  MATCH (n:NetworkNode {network: $network, id: $node})
+  RETURN n
+  UNION
+  // We have no index on a projection's nodes, so they are found through their modules.
+  WITH * WHERE network.kind = 'projection'
+  MATCH (n)-[:IN_MODULE {rank: 1}]->(:ModulandModule {network: $network, level: 0})
+  WHERE coalesce(toString(n[run.key]), elementId(n)) = $node
+  RETURN n
+}
+MATCH (n)-[r:IN_MODULE]->(m:ModulandModule {network: $network})
+RETURN m.level AS level, m.module AS module, m.name AS name, r.strength AS strength, r.share AS share
+ORDER BY level, r.rank

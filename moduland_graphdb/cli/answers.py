@@ -1,0 +1,175 @@
+"""Commands that show what is in the database."""
+
+import csv
+import json
+import math
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from ..errors import InputError
+from ..progress import Progress
+from ..store import library, names
+from ..store.options import Connection
+from .console import ConsoleProgress, printable, say
+from .flags import with_flags
+from .output import print_summary, print_table
+
+if TYPE_CHECKING:
+    from ..service.client import Client
+
+app = typer.Typer()
+
+Name = Annotated[str, typer.Argument(help="The network's name.")]
+Format = Annotated[Literal["table", "csv", "json"], typer.Option(help="How to print the rows.")]
+
+# What the demo asks, each with the Cypher that a user would type for it.
+_TOUR = {
+    "The largest modules, with their strongest members": """\
+MATCH (n)-[r:IN_MODULE {rank: 1}]->(m:ModulandModule {network: $network, level: 0})
+WITH m, n ORDER BY r.strength DESC
+RETURN m.module AS module, m.name AS name, count(n) AS nodes, collect(n.id)[..5] AS strongest
+ORDER BY module LIMIT 6""",
+    "The nodes that bridge modules most, and their shares": """\
+MATCH (n:NetworkNode {network: $network})
+WITH n ORDER BY n.moduland_bridgeness DESC LIMIT 3
+MATCH (n)-[r:IN_MODULE]->(m:ModulandModule {level: 0}) WHERE r.rank <= 3
+RETURN n.id AS node, m.name AS module, r.share AS share
+ORDER BY n.moduland_bridgeness DESC, r.rank""",
+    "The hierarchy: which modules make up the next level's": """\
+MATCH (m:ModulandModule {network: $network})-[:PART_OF {rank: 1}]->(up:ModulandModule)
+WITH up, m ORDER BY m.module
+RETURN up.level AS level, up.name AS name, collect(m.name) AS parts ORDER BY level, name""",
+}
+
+
+def open_client(connection: Connection, progress: Progress | None = None) -> "Client":
+    """Connect with a command's flags."""
+    from ..service.client import connect
+
+    return connect(**connection.given(), progress=progress or ConsoleProgress())
+
+
+@app.command()
+@with_flags
+def demo(connection: Connection) -> None:
+    """Ingest a sample, find its modules, write them back, and ask Cypher about them."""
+    from ..store.query import request
+
+    with open_client(connection) as client:
+        stored = client.ingest_sample()
+        print(stored)
+        print_summary(client.run(stored.network).summary)
+        for title, statement in _TOUR.items():
+            statement = statement.replace("$network", f"'{stored.network}'")
+            print(f"\n// {title}\n{statement}\n")
+            print_table(*client.answer(request(statement, stored.network, {})))
+        if client.browser:
+            print(f"\nPaste these into Neo4j Browser at {client.browser}; `moduland db env` shows the login.")
+        else:
+            print("\nPaste these into your server's Neo4j Browser, which is usually on its port 7474.")
+        print(f"More answers: `moduland query`, then `moduland query NAME --network {stored.network}`.")
+
+
+@app.command()
+@with_flags
+def query(
+    connection: Connection,
+    text: Annotated[
+        str | None,
+        typer.Argument(help="A query's name, or Cypher. With none, list them.", metavar="NAME_OR_CYPHER"),
+    ] = None,
+    network: Annotated[str | None, typer.Option(help="The value of $network.", metavar="NAME")] = None,
+    param: Annotated[
+        list[str] | None, typer.Option(help="A parameter; repeat for more.", metavar="K=V")
+    ] = None,
+    format: Format = "table",
+    show: Annotated[bool, typer.Option("--show", help="Print a named query's Cypher instead.")] = False,
+) -> None:
+    """Answer a named query or your own Cypher, read-only."""
+    if text is None:
+        listed = [[q.name, q.purpose, " ".join(map(str, q.parameters))] for q in library.queries().values()]
+        return print_rows(["query", "purpose", "parameters"], listed, format)
+    if show:
+        return print(library.find(text).text, end="")
+    from ..store.query import request
+
+    parameters = {}
+    for pair in param or ():
+        key, equals, value = pair.partition("=")
+        if not (key and equals):
+            raise InputError(f"--param takes NAME=VALUE, not {pair!r}")
+        parameters[key] = library.Typed(value)
+    asked = request(text, network, parameters)
+    with open_client(connection) as client:
+        return print_rows(*client.answer(asked), format)
+
+
+@app.command()
+@with_flags
+def export(
+    name: Name,
+    out: Annotated[Path, typer.Option(help="The folder for the files.", metavar="DIR")],
+    connection: Connection,
+    format: Annotated[
+        Literal["csv", "parquet", "graphml", "gexf"], typer.Option(help="Their format.")
+    ] = "csv",
+) -> None:
+    """Write a network's current run to files."""
+    from ..files.export import check_target
+
+    names.check(name, "network name")
+    check_target(out, format)
+    with open_client(connection) as client:
+        for path in client.export(name, out, format):
+            print(printable(str(path)))
+
+
+@app.command("list")
+@with_flags
+def list_networks(connection: Connection, format: Format = "table") -> None:
+    """Show the networks, and the state of their results."""
+    with open_client(connection) as client:
+        frame = client.list()
+    if frame.empty and format == "table":
+        return say("There are no networks yet: try `moduland demo`, `ingest` or `project`.")
+    return print_rows(
+        list(frame.columns), frame.astype(object).where(frame.notna(), None).values.tolist(), format
+    )
+
+
+def print_rows(columns: list[str], rows: list[list[Any]], format: str) -> None:
+    """Print plain values as a table, as CSV that is safe in a spreadsheet, or as a JSON list of objects."""
+    if format == "table":
+        print_table(columns, rows)
+    elif format == "json":
+        lines = (json.dumps(dict(zip(columns, _json(row), strict=True)), ensure_ascii=False) for row in rows)
+        print("[" + ",\n ".join(lines) + "]")
+    else:
+        from ..files.spreadsheet import safe_text
+
+        def cell(value: Any) -> Any:
+            if isinstance(value, str):
+                return safe_text(value)
+            return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict | bool) else value
+
+        csv.writer(sys.stdout, lineterminator="\n").writerows(
+            map(cell, _json(row)) for row in [columns, *rows]
+        )
+
+
+def _json(value: Any) -> Any:
+    """The value in JSON's types, which have no NaN, infinity, times or bytes."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if isinstance(value, list):
+        return [_json(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _json(item) for key, item in value.items()}
+    if isinstance(value, bytes | bytearray):
+        return value.hex()
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    return value if isinstance(value, str | int | None) else str(value)

@@ -1,0 +1,245 @@
+"""The database commands, as methods."""
+
+import builtins
+import json
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from ..data import NetworkData
+from ..errors import InputError
+from ..files.options import ReadOptions
+from ..options import Options
+from ..progress import SILENT, Progress
+from ..store import catalog, ingest, names, project, query, readback, removal
+from ..store.connection import Opened, open_database
+from ..store.ingest import IngestReport
+from ..store.options import Connection, Projection, WriteBack
+from ..store.project import ProjectReport
+from ..store.query import Answer, Request
+from ..tables import Tables
+
+if TYPE_CHECKING:
+    from .runs import RunReport
+
+_LIST = {
+    **dict.fromkeys(("name", "kind"), "str"),
+    **dict.fromkeys(("nodes", "links"), "Int64"),
+    "status": "str",
+    **dict.fromkeys(("modules", "levels"), "Int64"),
+    **dict.fromkeys(("preset", "run"), "str"),
+    "finished": "datetime64[s, UTC]",
+}
+
+
+def connect(
+    target: Any = None,
+    *,
+    uri: str | None = None,
+    username: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+    progress: Progress = SILENT,
+) -> "Client":
+    """Connect to Neo4j, and fail at once if it doesn't answer.
+
+    Args:
+        target: a URI, a `neo4j.Driver` (which stays yours to close) or a py2neo `Graph`. With none,
+            NEO4J_URI names the server; without that too, the local Neo4j is started and used.
+        username, password, database: each comes from its NEO4J_* variable unless given.
+        progress: where stages, notes and warnings go.
+    """
+    given = Connection(uri=uri, username=username, password=password, database=database)
+    return Client(open_database(target, given, progress))
+
+
+def _name(name: Any) -> str:
+    return names.check(name, "network name")
+
+
+def check_ingest(network: str, replace: bool, append: bool) -> None:
+    """Refuse what is wrong with an ingest's arguments, before any file or server is opened."""
+    _name(network)
+    if replace and append:
+        raise InputError("give --replace or --append, not both")
+
+
+def read_file(graph: Any, reading: ReadOptions, progress: Progress) -> NetworkData:
+    """Read what is to be ingested, and say how it was read."""
+    from ..files.read import read_network
+
+    data = read_network(graph, reading, progress=progress)
+    for note in data.notes:
+        progress.note(note)
+    return data
+
+
+class Client:
+    """A connection to one database. Made by `connect`; a context manager, and safe to share among threads."""
+
+    def __init__(self, opened: Opened) -> None:
+        self._opened = opened
+        self._database = opened.database
+        self.progress = opened.database.progress
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the driver, unless it is the caller's."""
+        self._database.closed.set()
+        if self._opened.owned:
+            self._database.driver.close()
+
+    @property
+    def browser(self) -> str | None:
+        """The address of Neo4j Browser, if this is the local server."""
+        return self._opened.browser
+
+    def ingest(
+        self, graph: Any, network: str, *, replace: bool = False, append: bool = False, **options: Any
+    ) -> IngestReport:
+        """Store a network, all or nothing.
+
+        Args:
+            graph: what `analyze` takes, or a `NetworkData` that has been read already.
+            replace: put it in the place of the network of this name, whose results go with it.
+            append: add its nodes and links to that network, whose last run is then out of date.
+            options: the reader's, named as the command's flags are.
+        """
+        check_ingest(network, replace, append)
+        reading = ReadOptions.of(options)
+        if not isinstance(graph, NetworkData):
+            ingest.check(self._database, network, replace=replace, append=append)
+            graph = read_file(graph, reading, self.progress)
+        return ingest.ingest(self._database, network, graph, replace=replace, append=append)
+
+    def ingest_sample(self) -> IngestReport:
+        """Store the demo's network, under a name that no network of yours has."""
+        from .demo import store_sample
+
+        return store_sample(self._database)
+
+    def project(
+        self,
+        name: str,
+        *,
+        labels: str | Iterable[str] = (),
+        types: str | Iterable[str] = (),
+        replace: bool = False,
+        **options: Any,
+    ) -> ProjectReport:
+        """Name a subgraph of your own graph. Every run reads it anew.
+
+        Args:
+            labels, types: its nodes have any of these labels, and its relationships any of these types.
+            replace: change the definition of an existing projection.
+            options: `query`, `weight`, `default_weight` and `key`, as the command's flags.
+        """
+        projection = Projection.of({"labels": labels, "types": types, **options})
+        return project.project(self._database, _name(name), projection, replace=replace)
+
+    def run(
+        self,
+        name: str,
+        *,
+        write: str | Iterable[str] | bool | None = None,
+        prefix: str | None = None,
+        **options: Any,
+    ) -> "RunReport":
+        """Stream a network out, compute its modules and write them back, in place of the previous run's.
+
+        Args:
+            write: some of "nodes", "memberships" and "links"; all unless given; False writes nothing.
+            prefix: what the properties' names begin with; moduland_ unless given.
+            options: the method's (see `Options`).
+        """
+        from . import analysis, runs
+
+        method, plan = Options.of(options), WriteBack.of(write, prefix)
+        analysis.check(method)
+        return runs.run(self._database, _name(name), method, plan)
+
+    def estimate(self, name: str, **options: Any) -> dict[str, Any]:
+        """The network's size, the preset that a run would take, and its likely memory. Writes nothing."""
+        from . import analysis
+
+        method = Options.of(options)
+        analysis.check(method)
+        return analysis.estimate(self.read(name, method), method)
+
+    def read(
+        self, name: str, options: Options | None = None, node_properties: Sequence[str] = ()
+    ) -> NetworkData:
+        """The network as it is now, with the properties that `options` name and these further ones."""
+        from . import runs
+
+        return runs.read(self._database, _name(name), options or Options(), node_properties)
+
+    def last_options(self, name: str) -> dict[str, Any] | None:
+        """The resolved options of the network's current run, or None if it has none."""
+        run = catalog.get(self._database, _name(name)).run
+        return json.loads(run["options"]) if run else None
+
+    def query(
+        self,
+        text: str,
+        /,
+        network: str | None = None,
+        *,
+        params: Mapping[str, Any] | None = None,
+        wait: bool = True,
+        **parameters: Any,
+    ) -> pd.DataFrame:
+        """Answer a named query or your own Cypher, read-only and from one whole run.
+
+        Args:
+            network: the value of $network.
+            params, parameters: the other parameters, as a mapping or as keywords.
+            wait: False answers even while a run is writing its properties, which may then be of two runs.
+        """
+        found = self.answer(query.request(text, network, {**(params or {}), **parameters}), wait=wait)
+        return pd.DataFrame(found.rows, columns=found.columns)
+
+    def answer(self, request: Request, *, wait: bool = True) -> Answer:
+        """As `query`, in rows of plain Python values, where whole numbers stay whole beside a null."""
+        return query.answer(self._database, request, wait=wait)
+
+    def tables(self, name: str) -> Tables:
+        """The current run, read back from the graph. What it didn't write is empty, with a warning."""
+        return readback.tables(self._database, _name(name))
+
+    def export(self, name: str, out: str | os.PathLike[str], format: str = "csv") -> builtins.list[Path]:
+        """Write the current run into a folder, as csv, parquet, graphml or gexf. Returns the files."""
+        from ..files.export import check_target, write_tables
+
+        check_target(out, format)
+        tables = self.tables(name)
+        with self.progress.stage("writing tables"):
+            return write_tables(tables, out, format)
+
+    def list(self) -> pd.DataFrame:
+        """A row for each network, with its size, its status and its current run."""
+        rows = catalog.overview(self._database)
+        return pd.DataFrame(
+            {key: pd.array([row.get(key) for row in rows], kind) for key, kind in _LIST.items()}
+        )
+
+    def describe(self, name: str) -> dict[str, Any]:
+        """The properties of the network's ModulandNetwork node, with those of its current run under `run`."""
+        network = catalog.get(self._database, _name(name))
+        return {**network.record, "run": network.run}
+
+    def clean(self, name: str) -> int:
+        """Remove all results of a network, and keep the network. Returns how many runs were on record."""
+        return removal.clean(self._database, _name(name))
+
+    def drop(self, name: str) -> None:
+        """Remove a network and its results. A projection's nodes and relationships are yours, and stay."""
+        removal.drop(self._database, _name(name))

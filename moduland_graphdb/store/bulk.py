@@ -1,0 +1,101 @@
+"""Creating nodes and relationships by the thousand, with a column as one list."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..progress import Advance
+from .anchors import Anchors, objects
+from .batches import Batches, rounds
+from .lock import Lock
+
+Columns = Mapping[str, np.ndarray]
+Statement = Callable[[np.ndarray], tuple[str, dict[str, Any]]]
+
+NODES_A_BATCH = 10_000
+RELATIONSHIPS_A_BATCH = 10_000
+
+
+def assign(variable: str, columns: Columns, constants: Mapping[str, Any]) -> str:
+    """A SET clause for row `i` of `bind`. A user's column names stay parameters unless they are plain."""
+    values = [f"$columns[{place}][i]" for place in range(len(columns))]
+    values += [f"$constants[{place}]" for place in range(len(constants))]
+    return "SET " + ", ".join(
+        f"{variable}.`{name}` = {value}"
+        if name.isascii() and name.isidentifier()
+        else f"{variable}[$names[{place}]] = {value}"
+        for place, (name, value) in enumerate(zip([*columns, *constants], values, strict=True))
+    )
+
+
+def bind(columns: Columns, constants: Mapping[str, Any], rows: np.ndarray) -> dict[str, Any]:
+    """The parameters of `assign` for these rows."""
+    return {
+        "count": len(rows),
+        "names": [*columns, *constants],
+        "columns": [column[rows].tolist() for column in columns.values()],
+        "constants": list(constants.values()),
+    }
+
+
+def stage_nodes(lock: Lock, columns: Columns, constants: Mapping[str, Any], advance: Advance) -> Anchors:
+    """Create a ModulandStaged node for each row."""
+    constants = {**constants, "network": lock.network}
+    statement = f"""UNWIND range(0, $count - 1) AS i CREATE (n:ModulandStaged)
+        {assign("n", columns, constants)} RETURN collect(elementId(n))"""
+
+    def create(rows: np.ndarray, lane: int) -> list[str]:
+        return lock.write(statement, lane=lane, **bind(columns, constants, rows))[0][0]
+
+    batches = Batches(create, NODES_A_BATCH, advance).over(len(next(iter(columns.values()))))
+    return Anchors(objects([element for batch in batches for element in batch]), "{n}:ModulandStaged")
+
+
+def relationships(
+    kind: str, sources: Anchors, source: np.ndarray, targets: Anchors, target: np.ndarray, columns: Columns
+) -> Statement:
+    """What creates some rows' relationships and counts them. A row whose end has gone is skipped.
+
+    Each node is looked up once a batch. It is collected inside a list, so that a missing one keeps its place.
+    """
+    statement = f"""
+        CALL () {{ UNWIND range(0, size($a_elements) - 1) AS i OPTIONAL {sources.find("a")}
+                   RETURN collect([a]) AS sources }}
+        CALL () {{ UNWIND range(0, size($b_elements) - 1) AS i OPTIONAL {targets.find("b")}
+                   RETURN collect([b]) AS targets }}
+        UNWIND range(0, $count - 1) AS i
+        WITH i, sources[$source[i]][0] AS a, targets[$target[i]][0] AS b WHERE a IS NOT NULL AND b IS NOT NULL
+        CREATE (a)-[r:{kind}]->(b) {assign("r", columns, {})}
+        RETURN count(*)"""
+
+    def batch(rows: np.ndarray) -> tuple[str, dict[str, Any]]:
+        a, a_place = np.unique(source[rows], return_inverse=True)
+        b, b_place = np.unique(target[rows], return_inverse=True)
+        ends = {"source": a_place.tolist(), "target": b_place.tolist()}
+        return statement, {**sources.bind("a", a), **targets.bind("b", b), **ends, **bind(columns, {}, rows)}
+
+    return batch
+
+
+def create_relationships(
+    lock: Lock,
+    kind: str,
+    sources: Anchors,
+    source: np.ndarray,
+    targets: Anchors,
+    target: np.ndarray,
+    columns: Columns,
+    advance: Advance,
+) -> int:
+    """Create a relationship for each row, with writers that share no node. Returns how many were made."""
+    batch = relationships(kind, sources, source, targets, target, columns)
+
+    def create(rows: np.ndarray, lane: int) -> int:
+        statement, parameters = batch(rows)
+        return lock.write(statement, lane=lane, **parameters)[0][0]
+
+    batches = Batches(create, RELATIONSHIPS_A_BATCH, advance)
+    if len(source) <= RELATIONSHIPS_A_BATCH:
+        return sum(batches.in_turn(np.arange(len(source))))
+    return sum(sum(batches.side_by_side(parts)) for parts in rounds(source, target))

@@ -1,0 +1,139 @@
+"""The records of networks and their runs."""
+
+import difflib
+import json
+import secrets
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import DatabaseError, InputError
+from . import names
+from .database import Database
+from .lock import holders
+from .options import Projection
+
+SET_RECORD = "MERGE (n:ModulandNetwork {name: $network}) SET n = $record"
+SET_STATUS = "MATCH (n:ModulandNetwork {name: $network}) SET n.status = $status"
+_NETWORKS = """MATCH (n:ModulandNetwork) {}
+    OPTIONAL MATCH (n)-[:CURRENT_RUN]->(run) RETURN properties(n), properties(run) ORDER BY n.name"""
+
+
+@dataclass(frozen=True)
+class Network:
+    """The properties of a ModulandNetwork, and of its current ModulandRun if it has one."""
+
+    record: dict[str, Any]
+    run: dict[str, Any] | None = None
+
+    @property
+    def name(self) -> str:
+        return self.record["name"]
+
+    @property
+    def stem(self) -> str:
+        """How the ids of all this network's runs begin: it tells its properties from another network's."""
+        return self.record["uid"] + "-"
+
+    @property
+    def projection(self) -> Projection | None:
+        """The definition, or None for an ingested network."""
+        if self.record["kind"] != "projection":
+            return None
+        return Projection(**json.loads(self.record["definition"]))
+
+    def properties(self, part: str, prefix: str) -> list[str]:
+        """The names of the results on "nodes" or on "links"."""
+        extra = names.PROJECTED_LINK if part == "links" and self.projection else ()
+        return [prefix + name for name in names.RESULTS + extra]
+
+
+def new_record(name: str, old: Network | None, **facts: Any) -> dict[str, Any]:
+    """The record of a network that is new, or that replaces `old`."""
+    return {
+        "name": name,
+        "format": names.FORMAT,
+        "status": "ready",
+        "uid": old.record["uid"] if old else secrets.token_hex(4),
+        "revision": old.record["revision"] + 1 if old else 1,
+        **facts,
+    }
+
+
+def find(database: Database, name: str) -> Network | None:
+    """The network, in whatever state it is."""
+    found = database.read(_NETWORKS.format("WHERE n.name = $name"), name=name)
+    if not found:
+        return None
+    network = Network(*found[0])
+    if network.record.get("format") != names.FORMAT:
+        raise DatabaseError(
+            f"network {name!r} is stored in format {network.record.get('format')}, and this version reads "
+            f"format {names.FORMAT}: upgrade moduland-graphdb"
+        )
+    return network
+
+
+def get(database: Database, name: str) -> Network:
+    """The network, which must exist."""
+    if network := find(database, name):
+        return network
+    known = [network.name for network in everything(database)]
+    if close := difflib.get_close_matches(name, known, n=1):
+        mend = f"did you mean {close[0]!r}?"
+    else:
+        mend = "`moduland list` shows the names" if known else "make one with `moduland ingest` or `project`"
+    raise InputError(f"there is no network {name!r}: {mend}")
+
+
+def whole(database: Database, name: str) -> Network:
+    """The network, which must be fit to read."""
+    network = get(database, name)
+    if (status := network.record["status"]) != "ready":
+        again = "drop" if status == "dropping" else "ingest --replace"
+        raise DatabaseError(f"network {name!r} is partway through a change: `moduland {again}` finishes it")
+    return network
+
+
+def everything(database: Database) -> list[Network]:
+    """All networks, by name."""
+    return [Network(*record) for record in database.read(_NETWORKS.format(""))]
+
+
+def unfinished(database: Database) -> list[str]:
+    """The names that have debris, which an interrupted command left."""
+    return [
+        name
+        for (name,) in database.read("MATCH (n:ModulandStaged|ModulandRetired) RETURN DISTINCT n.network")
+    ]
+
+
+def overview(database: Database) -> list[dict[str, Any]]:
+    """A row for each network, with what state it is in."""
+    busy, debris = holders(database), unfinished(database)
+    runs = database.read("MATCH (r:ModulandRun) RETURN r.network, r.status ORDER BY r.started")
+    latest = {run[0]: run[1] for run in runs}
+    rows = {}
+    for network in everything(database):
+        record, run = network.record, network.run or {}
+        rows[network.name] = {
+            **{key: record.get(key) for key in ("name", "kind", "nodes", "links")},
+            "status": _status(network, latest.get(network.name), network.name in debris),
+            **{key: run.get(key) for key in ("modules", "levels", "preset")},
+            "run": run.get("id"),
+            "finished": run["finished"].to_native() if "finished" in run else None,
+        }
+    for name in debris:
+        rows.setdefault(name, {"name": name, "status": "interrupted"})
+    for name, holder in busy.items():
+        rows.setdefault(name, {"name": name})["status"] = f"{holder['task']} in progress"
+    return [rows[name] for name in sorted(rows)]
+
+
+def _status(network: Network, latest: str | None, debris: bool) -> str:
+    if network.record.get("format") != names.FORMAT:
+        return "newer format"
+    if debris or network.record["status"] != "ready" or latest in ("running", "publishing", "interrupted"):
+        return "interrupted"
+    if network.run is None:
+        return "not run"
+    return "out of date" if network.run.get("out_of_date") else "complete"

@@ -1,0 +1,69 @@
+"""The graph model's names, and the checks that keep users' text from becoming Cypher.
+
+Ids, network names and property names travel as parameters. Only labels and relationship types are ever
+written into a statement, by `any_of`, and only after `token` has passed them.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..errors import InputError
+
+FORMAT = 1
+OUR_LABELS = (
+    "ModulandModule",
+    "ModulandNetwork",
+    "ModulandRun",
+    "ModulandLock",
+    "ModulandStaged",
+    "ModulandRetired",
+)
+# Without the prefix. A projection's relationships also get their link's weight and orientation,
+# which can't be worked out again once the user's graph has changed.
+RESULTS = ("height", "module", "overlap", "bridgeness", "modules", "shares", "run")
+PROJECTED_LINK = ("weight", "reversed")
+
+_LONGEST = 200
+
+
+def is_text(text: str) -> bool:
+    """False for a string with lone surrogates, which is how Python keeps undecodable arguments."""
+    return not any("\ud800" <= character <= "\udfff" for character in text)
+
+
+def check(name: Any, what: str) -> str:
+    """The name, if Neo4j can store it."""
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f"a {what} must be text that is not blank, not {name!r}")
+    if "\0" in name or not is_text(name):
+        raise InputError(f"the {what} {name!r} has a character that can't be stored: choose another")
+    if len(name) > _LONGEST:
+        raise InputError(f"the {what} {name[:30]!r}... is longer than {_LONGEST} characters: shorten it")
+    return name
+
+
+def token(name: Any, what: str) -> str:
+    """A label or type, if it can be quoted. Neo4j decodes backslash-u even between backticks."""
+    if "\\u" in check(name, what).lower():
+        raise InputError(
+            f"the {what} {name!r} has a backslash-u, which Cypher can't quote safely: match it with --query"
+        )
+    return str(name)
+
+
+def any_of(names: Iterable[str]) -> str:
+    """A label or type expression such as :`A`|`B`, or nothing if there are no names."""
+    quoted = "|".join("`" + token(name, "name").replace("`", "``") + "`" for name in names)
+    return quoted and ":" + quoted
+
+
+def statement(text: Any) -> str:
+    """A user's own Cypher, without the semicolon that consoles like."""
+    if not isinstance(text, str) or not is_text(text) or not text.strip("; \t\r\n"):
+        raise InputError(f"a query must be Cypher text, not {text!r}")
+    return text.strip().rstrip("; \t\r\n")
+
+
+def not_ours(node: str) -> str:
+    """A condition that holds for every node but those of our own bookkeeping and results."""
+    return f"NOT {node}:{'|'.join(OUR_LABELS)}"

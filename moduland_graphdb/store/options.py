@@ -1,0 +1,106 @@
+"""The options of connecting, projecting and writing back. Light to import."""
+
+import re
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import InputError
+from ..settings import Settings, option
+from . import names
+
+PARTS = ("nodes", "memberships", "links")
+DEFAULT_PREFIX = "moduland_"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)  # a repr would show the password
+class Connection(Settings):
+    """Which database to use. An option left at None comes from its NEO4J_* variable."""
+
+    uri: str | None = option(None, "The server (NEO4J_URI); without one, the local Neo4j.", metavar="URI")
+    username: str | None = option(None, "The user (NEO4J_USERNAME), else neo4j.", metavar="NAME")
+    password: str | None = option(None, "The password. NEO4J_PASSWORD keeps it out of your shell's history.")
+    database: str | None = option(None, "The database (NEO4J_DATABASE), else the default.", metavar="NAME")
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.password, str | None):
+            raise InputError("--password must be text")
+        super().__post_init__()
+        if self.password is not None:
+            _hide_arguments()
+        for name, value in self.given().items():
+            if not names.is_text(value):
+                raise InputError(f"--{name} is not valid text: check your terminal's encoding")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WriteBack:
+    """What a run writes, and how its properties are named."""
+
+    parts: tuple[str, ...] = PARTS
+    prefix: str = DEFAULT_PREFIX
+
+    @classmethod
+    def of(cls, write: str | Iterable[str] | bool | None = None, prefix: str | None = None) -> "WriteBack":
+        """Check `--write` and `--prefix`. None or True writes everything; False or () writes nothing."""
+        if write is None or isinstance(write, bool):
+            write = () if write is False else PARTS
+        wanted = [part.strip() for part in write.split(",")] if isinstance(write, str) else _several(write)
+        for part in wanted:
+            if part not in PARTS:
+                raise InputError(f"--write takes nodes, memberships and links, with commas; not {part!r}")
+        prefix = DEFAULT_PREFIX if prefix is None else prefix
+        if not (isinstance(prefix, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", prefix)):
+            raise InputError(
+                f"--prefix must be a letter, then up to 63 letters, digits and underscores; not {prefix!r}"
+            )
+        parts = tuple(part for part in PARTS if part in wanted)
+        return cls(parts=parts, prefix=prefix if prefix.endswith("_") else prefix + "_")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Projection(Settings):
+    """A subgraph of the user's own graph: labels and relationship types, or a query."""
+
+    labels: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+    query: str | None = None
+    weight: str | None = None
+    default_weight: float | None = None
+    key: str | None = None
+
+    def __post_init__(self) -> None:
+        for field, what in (("labels", "label"), ("types", "relationship type")):
+            texts = (names.token(text, what) for text in _several(getattr(self, field)))
+            object.__setattr__(self, field, tuple(sorted(set(texts))))
+        super().__post_init__()
+        for name in (self.weight, self.key):
+            if name is not None:
+                names.check(name, "property name")
+        if self.query is not None:
+            object.__setattr__(self, "query", names.statement(self.query))
+            if self.labels or self.types:
+                raise InputError("--query names the subgraph by itself: leave out --label and --type")
+        if ours := set(self.labels) & set(names.OUR_LABELS):
+            raise InputError(f"{min(ours)} nodes are moduland's own, and can't be part of a projection")
+        if self.default_weight is not None and self.default_weight < 0:
+            raise InputError(f"--default-weight can't be negative, as {self.default_weight:g} is")
+        if self.default_weight is not None and self.weight is None and self.query is None:
+            raise InputError(
+                "--default-weight stands in for missing weights: name the property with --weight"
+            )
+
+
+def _hide_arguments() -> None:
+    """Take a password that was given as a flag out of the process list."""
+    if any(argument.partition("=")[0] == "--password" for argument in sys.argv):
+        from setproctitle import setproctitle
+
+        setproctitle("moduland " + " ".join(argument for argument in sys.argv[1:2] if argument.isalpha()))
+
+
+def _several(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]

@@ -1,0 +1,152 @@
+"""The current run of a network, read back from the graph as the tables that `analyze` gives."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from neo4j import Transaction
+
+from ..errors import DatabaseError, InputError
+from ..tables import COLUMNS, Tables, id_order
+from . import catalog, names, stream
+from .anchors import Anchors, objects
+from .catalog import Network
+from .database import Database
+from .options import PARTS
+from .reading import settled
+from .stream import Lists
+
+_TIES = {"memberships": "IN_MODULE", "influences": "INFLUENCED_BY"}
+
+
+def tables(database: Database, name: str) -> Tables:
+    """One whole run. Where it wrote less, or the graph has lost some of it, a warning says so."""
+    run, frames = settled(database, name, lambda: _read(database, catalog.whole(database, name)))
+    summary = json.loads(run["summary"])
+    warnings = []
+    if unwritten := [part for part in PARTS if part not in run["written"]]:
+        warnings.append(f"the run wrote no results for {' or '.join(unwritten)}, so those tables are empty")
+    for part in ("nodes", "links"):
+        if part in run["written"] and len(frames[part]) != summary[part]:
+            warnings.append(
+                f"only {len(frames[part]):,} of the run's {summary[part]:,} {part} are in the graph"
+            )
+    if run.get("out_of_date"):
+        warnings.append(f"network {name!r} has changed since this run: `moduland run` brings it up to date")
+    for warning in warnings:
+        database.progress.warn(warning)
+    summary |= {"network": name, "run": run["id"], "written": run["written"]}
+    summary["warnings"] = [*summary.get("warnings", ()), *warnings]
+    return Tables(lambda table: frames.get(table, {column: [] for column in COLUMNS[table]}), summary)
+
+
+def _read(database: Database, network: Network) -> tuple[dict[str, Any], dict[str, Any]]:
+    run = network.run
+    if run is None:
+        raise InputError(f"network {network.name!r} has no results yet: `moduland run` computes them")
+    if run["status"] != "complete":
+        raise DatabaseError(
+            f"the last run of {network.name!r} was interrupted while it wrote properties: "
+            "`moduland run` mends it"
+        )
+    with database.progress.stage("reading the results"):
+        return run, database.transact(lambda tx: _Reader(database, tx, network, run).frames())
+
+
+class _Reader:
+    def __init__(self, database: Database, tx: Transaction, network: Network, run: dict[str, Any]) -> None:
+        self.database, self.tx, self.network, self.run = database, tx, network, run
+        self.directed = bool(json.loads(run["options"]).get("directed"))
+        self.parameters = {"run": run["id"], "key": run.get("key"), "network": network.name}
+
+        found = self._list_nodes()
+        ids = list(map(str, found.pop("key")))
+        order = np.array(sorted(range(len(ids)), key=lambda place: id_order(ids[place])), np.int64)
+        self.ids = objects(ids)[order]
+        self.nodes = Anchors(objects(found.pop("element"))[order])
+        self.node_values = pd.DataFrame(found).iloc[order].assign(id=self.ids)
+
+    def frames(self) -> dict[str, Any]:
+        written = self.run["written"]
+        frames = self._modules()
+        if "nodes" in written:
+            frames["nodes"] = _with_modules(self.node_values[self.node_values["written"].astype(bool)])
+        if "links" in written:
+            frames["links"] = self._links()
+        if "memberships" in written:
+            frames |= {table: self._ties(_TIES[table]) for table in list(_TIES)[: 1 + self.directed]}
+        return frames
+
+    def _written(self, x: str) -> str:
+        return f"{x}.`{self.run['prefix']}run` = $run"
+
+    def _measures(self, x: str) -> dict[str, str]:
+        measures = ("height", "module", "overlap", "bridgeness")
+        return {name: f"coalesce({x}.`{self.run['prefix']}{name}`, -1)" for name in measures}
+
+    def _along(self, clauses: str, columns: Mapping[str, str], degree: float) -> pd.DataFrame:
+        found = stream.along(self.database, self.nodes, clauses, columns, self.parameters, degree=degree)
+        return pd.DataFrame(found).astype({"row": np.int64})
+
+    def _list_nodes(self) -> Lists:
+        columns = {"written": f"coalesce({self._written('n')}, false)", **self._measures("n")}
+        if self.network.projection is None:
+            return stream.ingested_nodes(self.tx, self.network.name, columns, self.parameters)
+        traces = {
+            "nodes": self._written("n"),
+            "memberships": "EXISTS { (n)-[:IN_MODULE|INFLUENCED_BY]->(:ModulandModule {run: $run}) }",
+            "links": f"EXISTS {{ (n)-[r{names.any_of(self.run['types'])}]-() WHERE {self._written('r')} }}",
+        }
+        touched = " OR ".join(traces[part] for part in self.run["written"]) or "false"
+        key = "coalesce(n[$key], elementId(n))" if self.run.get("key") else "elementId(n)"
+        columns |= {"element": "elementId(n)", "key": key}
+        match = f"MATCH (n{names.any_of(self.run['labels'])}) WHERE {touched}"
+        return stream.rows(self.tx, match, columns, self.parameters)
+
+    def _links(self) -> pd.DataFrame:
+        prefix, projected = self.run["prefix"], self.network.projection is not None
+        columns = {"end": "elementId(b)", "weight": "coalesce(r.weight, 0)", **self._measures("r")}
+        if projected:
+            columns["weight"] = f"coalesce(r.`{prefix}weight`, 0)"
+            columns["backwards"] = f"coalesce(r.`{prefix}reversed`, false)"
+        match = f"MATCH (a)-[r{names.any_of(self.run['types'])}]->(b) WHERE {self._written('r')}"
+        found = self._along(match, columns, self.run["links"] / max(len(self.nodes), 1))
+        found["end"] = pd.Index(self.nodes.elements, dtype=object).get_indexer(found["end"].astype(object))
+        found = found[found["end"] >= 0]
+        turn = found.get("backwards", False) if self.directed else found["row"] > found["end"]
+        ends = [np.where(turn, found["end"], found["row"]), np.where(turn, found["row"], found["end"])]
+        how = dict.fromkeys(self._measures("r"), "first") | {"weight": "first" if projected else "sum"}
+        links = found.groupby(ends).agg(how)
+        if json.loads(self.run["options"]).get("unweighted"):
+            links["weight"] = 1.0
+        source, target = (self.ids[links.index.get_level_values(end).to_numpy(np.int64)] for end in (0, 1))
+        return _with_modules(links.assign(source=source, target=target))
+
+    def _ties(self, kind: str) -> pd.DataFrame:
+        columns = {
+            "module": "m.module",
+            **{name: f"r.{name}" for name in ("level", "strength", "share", "rank")},
+        }
+        match = f"MATCH (a)-[r:{kind}]->(m:ModulandModule) WHERE m.run = $run"
+        found = self._along(match, columns, 3 * self.run["levels"]).sort_values(["level", "row", "rank"])
+        return found.assign(id=self.ids[found["row"].to_numpy()])
+
+    def _modules(self) -> dict[str, Any]:
+        match = "MATCH (m:ModulandModule {network: $network}) WHERE m.level IS NOT NULL"
+        columns = {name: f"m.{name}" for name in COLUMNS["modules"]} | {"element": "elementId(m)"}
+        modules = stream.rows(self.tx, match, columns, self.parameters)
+        columns = {"level": "a.level", "source": "a.module", "target": "b.module", "weight": "r.weight"}
+        anchors = Anchors(objects(modules["element"]))
+        links = stream.along(
+            self.database, anchors, "MATCH (a)-[r:OVERLAPS]->(b:ModulandModule)", columns, {}
+        )
+        return {
+            "modules": pd.DataFrame(modules).sort_values(["level", "module"]),
+            "module_links": pd.DataFrame(links).sort_values(["level", "source", "target"]),
+        }
+
+
+def _with_modules(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.assign(module=frame["module"].astype("Int64").mask(frame["module"] < 0))

@@ -1,0 +1,178 @@
+"""Writing an outcome: modules under the staging label, and properties on nodes and relationships."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..outcome import Memberships, Outcome, Profile
+from ..progress import Progress
+from . import bulk
+from .anchors import Anchors
+from .batches import Batches
+from .lock import Lock
+from .source import Snapshot
+
+PROPERTIES_A_BATCH = 2000
+
+
+def stage_modules(
+    lock: Lock, run: str, outcome: Outcome, ids: np.ndarray, progress: Progress
+) -> list[Anchors]:
+    """Create the modules, and return each level's. `ids` are in the outcome's order."""
+    levels = outcome.levels
+    counts = [len(level.size) for level in levels]
+    if not sum(counts):
+        return [Anchors(np.empty(0, object)) for _ in levels]
+    parent = np.concatenate(
+        [
+            np.full(len(level.size), -1) if level.parents is None else level.parents.strongest
+            for level in levels
+        ]
+    )
+    columns = {
+        "level": np.repeat(np.arange(len(levels)), counts),
+        "module": np.concatenate([np.arange(count) for count in counts]),
+        "name": ids[np.concatenate([level.centre for level in levels])],
+        "parent": np.where(parent < 0, np.array(None), parent),
+    }
+    for name in ("size", "effective_size", "effective_degree"):
+        columns[name] = np.concatenate([getattr(level, name) for level in levels])
+    with progress.stage("writing modules", sum(counts)) as advance:
+        modules = bulk.stage_nodes(lock, columns, {"run": run}, advance)
+    return [modules.take(rows) for rows in np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1])]
+
+
+def stage_memberships(
+    lock: Lock, outcome: Outcome, nodes: Anchors, modules: list[Anchors], progress: Progress
+) -> int:
+    """Tie the nodes and the staged modules together. Returns how many memberships found no node."""
+    skipped = 0
+    ties = [
+        (kind, number, members)
+        for number, level in enumerate(outcome.levels)
+        for kind, members in (("IN_MODULE", level.members), ("INFLUENCED_BY", level.influences))
+        if members is not None
+    ]
+    with progress.stage("writing memberships", sum(len(members.module) for *_, members in ties)) as advance:
+        for kind, number, members in ties:
+            count = len(members.module)
+            columns = {"level": np.full(count, number), "strength": members.strength, **_shares(members)}
+            skipped += count - bulk.create_relationships(
+                lock, kind, nodes, members.row, modules[number], members.module, columns, advance
+            )
+    with progress.stage("writing the hierarchy") as advance:
+        for number, level in enumerate(outcome.levels):
+            here, (source, target, weight) = modules[number], level.links
+            bulk.create_relationships(
+                lock, "OVERLAPS", here, source, here, target, {"weight": weight}, advance
+            )
+            if (parents := level.parents) is not None:
+                above = modules[number + 1]
+                bulk.create_relationships(
+                    lock, "PART_OF", here, parents.row, above, parents.module, _shares(parents), advance
+                )
+    return skipped
+
+
+def _shares(members: Memberships) -> dict[str, np.ndarray]:
+    return {"share": members.share, "rank": members.rank}
+
+
+def write_nodes(
+    lock: Lock, run: str, prefix: str, outcome: Outcome, nodes: Anchors, progress: Progress
+) -> int:
+    """Set the nodes' properties. Returns how many nodes had gone."""
+    statement = f"{nodes.each('x')} {_assignment(prefix)} RETURN count(*)"
+
+    def write(rows: np.ndarray, lane: int) -> int:
+        values = _values(outcome.node_profile, rows)
+        return lock.write(statement, lane=lane, run=run, **nodes.bind("x", rows), **values)[0][0]
+
+    with progress.stage("writing node results", len(nodes)) as advance:
+        order = _store_order(nodes.elements)
+        return len(nodes) - sum(Batches(write, PROPERTIES_A_BATCH, advance).over(order))
+
+
+def write_links(
+    lock: Lock,
+    run: str,
+    prefix: str,
+    outcome: Outcome,
+    snapshot: Snapshot,
+    projected: bool,
+    progress: Progress,
+) -> int:
+    """Give each relationship its link's results. Returns how many relationships had gone."""
+    nodes, data, relationships = snapshot.nodes, snapshot.data, snapshot.relationships
+    assert relationships is not None
+    start = np.where(snapshot.backwards, data.target, data.source)
+    end = np.where(snapshot.backwards, data.source, data.target)
+    extra = f", x.`{prefix}weight` = $weight[i], x.`{prefix}reversed` = nullIf($backwards[i], false)"
+    statement = f"""UNWIND range(0, size($elements) - 1) AS i
+        MATCH (a)-[x]->(b) WHERE elementId(x) = $elements[i]
+        AND type(x) = {"$types[i]" if projected else "'LINK'"}
+        AND {nodes.proof("a")} AND {nodes.proof("b")}
+        {_assignment(prefix)}{extra if projected else ""} RETURN count(*)"""
+
+    def write(rows: np.ndarray, lane: int) -> int:
+        links = outcome.link_of_row[rows]
+        values = _values(outcome.link_profile, links)
+        values |= nodes.bind("a", start[rows], elements=False) | nodes.bind("b", end[rows], elements=False)
+        if projected:
+            values["weight"] = outcome.links.weight[links].tolist()
+            values["backwards"] = snapshot.backwards[rows].tolist()
+            values["types"] = snapshot.types[rows].tolist()
+        return lock.write(statement, lane=lane, run=run, elements=relationships[rows].tolist(), **values)[0][
+            0
+        ]
+
+    rows = np.flatnonzero((outcome.link_of_row >= 0) & relationships.astype(bool))
+    if snapshot.backwards.any():  # a query may give it both ways round; its own way wins
+        rows = rows[np.argsort(snapshot.backwards[rows], kind="stable")]
+        rows = rows[np.unique(relationships[rows], return_index=True)[1]]
+    with progress.stage("writing link results", len(rows)) as advance:
+        order = rows[_store_order(relationships[rows])]
+        return len(rows) - sum(Batches(write, PROPERTIES_A_BATCH, advance).over(order))
+
+
+def _store_order(elements: np.ndarray) -> np.ndarray:
+    """An order in which a batch touches few pages. Element ids end in a record's number, as it happens."""
+    texts = pd.Series(elements, dtype="str")
+    return (
+        pd.DataFrame({"length": texts.str.len(), "text": texts})
+        .sort_values(["length", "text"])
+        .index.to_numpy()
+    )
+
+
+def _assignment(prefix: str) -> str:
+    """Set `x` from row `i` of `_values`. A null takes an older run's value away."""
+    values = {
+        "run": "$run",
+        "height": "$height[i]",
+        "overlap": "$overlap[i]",
+        "bridgeness": "$bridgeness[i]",
+        "module": "modules[0]",
+        "modules": "modules",
+        "shares": "CASE WHEN modules IS NOT NULL THEN $shares[$ends[i]..$ends[i + 1]] END",
+    }
+    return (
+        "WITH i, x, CASE WHEN $ends[i] < $ends[i + 1] THEN $modules[$ends[i]..$ends[i + 1]] END AS modules "
+        + "SET "
+        + ", ".join(f"x.`{prefix}{name}` = {value}" for name, value in values.items())
+    )
+
+
+def _values(profile: Profile, rows: np.ndarray) -> dict[str, Any]:
+    """The rows' results. Their lists travel end to end in one, and Cypher cuts it up again."""
+    members = profile.memberships
+    starts, counts = members.indptr[rows], members.indptr[rows + 1] - members.indptr[rows]
+    ends = np.concatenate([[0], np.cumsum(counts)])
+    entries = np.repeat(starts - ends[:-1], counts) + np.arange(ends[-1])
+    return {
+        **{name: getattr(profile, name)[rows].tolist() for name in ("height", "overlap", "bridgeness")},
+        "ends": ends.tolist(),
+        "modules": members.module[entries].tolist(),
+        "shares": members.share[entries].tolist(),
+    }
