@@ -58,16 +58,15 @@ def from_values(values: Sequence[Any]) -> pd.Series:
     if kinds and kinds <= {bool, np.bool_}:
         return pd.Series(values, dtype="boolean")
     if kinds and bool not in kinds and all(issubclass(kind, numbers.Real) for kind in kinds):
-        whole: list[int] = [int(value) for value in values if isinstance(value, numbers.Integral)]
-        if all(abs(value) < 2**63 for value in whole):
-            integers = all(issubclass(kind, numbers.Integral) for kind in kinds)
+        integers = all(issubclass(kind, numbers.Integral) for kind in kinds)
+        if all(abs(int(value)) < 2**63 for value in values if isinstance(value, int | np.integer)):
             return pd.Series(values, dtype="Int64" if integers else "float64")
     return pd.Series([None if value is None else as_text(value) for value in values], dtype="str")
 
 
 def as_text(value: Any) -> str:
     """A value as it would be typed: 7.0 is 7, a date is ISO 8601, and a list is JSON."""
-    if isinstance(value, float | np.floating) and value.is_integer() and abs(value) < 1e16:
+    if isinstance(value, float | np.floating) and value.is_integer() and abs(float(value)) < 1e16:
         return str(int(value))
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")

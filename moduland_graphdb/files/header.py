@@ -61,7 +61,7 @@ def without_title(sheet: Sheet, *, nodes: bool = False) -> Sheet:
             f"the table starts on {source.unit} {rows.line[first]}; the title above it is skipped ({title})"
         )
     rows = rows[first:]
-    while rows.row(0)[0] == "" and (rows.column(0) == "").all():
+    while len(rows) > 1 and rows.row(0)[0] == "" and (rows.column(0) == "").all():
         rows = rows.shifted()
     return replace(sheet, rows=rows)
 

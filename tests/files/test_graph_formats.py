@@ -176,8 +176,10 @@ def test_gexf_leaves_out_the_weight_one(read):
         <attributes class="node"><attribute id="0" title="old" type="boolean">
         <default>true</default></attribute>
         </attributes><nodes><node id="0" label="a"/>
-        <node id="1" label="b"><attvalues><attvalue for="0" value="false"/></attvalues></node></nodes>
-        <edges><edge source="0" target="1"/><edge source="1" target="0" weight="2.5"/></edges></graph></gexf>"""
+        <node id="1" label="b">
+        <attvalues><attvalue for="0" value="false"/></attvalues></node></nodes>
+        <edges><edge source="0" target="1"/>
+        <edge source="1" target="0" weight="2.5"/></edges></graph></gexf>"""
     network = read(text, "a.gexf")
     assert links(network) == [("a", "b", 1), ("b", "a", 2.5)]
     assert values(network.node_attributes) == {"old": [True, False]}

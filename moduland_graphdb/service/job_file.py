@@ -1,0 +1,162 @@
+"""A job file, read and checked: its sources or projection, the method's options, and its exports."""
+
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files.options import ExportFormat, ReadOptions
+from ..files.source import Source
+from ..options import Options
+from ..settings import Settings, split
+from ..store import names
+from ..store.options import Connection, Projection, WriteBack
+from . import analysis
+
+_NO_PASSWORD = "a job holds no password; put it in NEO4J_PASSWORD"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Top(Settings):
+    network: str | None = None
+    source: object = None
+    project: object = None
+    run: object = None
+    export: object = None
+    connection: object = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _File(Settings):
+    file: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Writing(Settings):
+    write: object = None
+    prefix: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Export(Settings):
+    out: str | None = None
+    format: ExportFormat = "csv"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """What a job file says, with its paths made whole. It has sources or a projection, never both."""
+
+    path: Path
+    network: str
+    sources: tuple[tuple[Path, ReadOptions], ...]
+    projection: Projection | None
+    method: Options
+    write_back: WriteBack
+    exports: tuple[tuple[Path, ExportFormat], ...]
+    connection: Connection
+
+
+def load_job(file: str | os.PathLike[str]) -> Job:
+    """Read a job file. An unknown key or a bad value is an error that names the file and the table."""
+    if file == "-":
+        raise InputError("a job's paths are relative to its file, so it can't come from standard input")
+    path = Path(file)
+    with within(path):
+        top = _Top.of(_keys(_parsed(path)))
+        if top.network is None:
+            raise InputError('it names no network; add network = "NAME" above the first table')
+        network = names.check(top.network, "network name")
+        if bool(top.source) == bool(top.project):
+            raise InputError("it needs either [[source]] tables or one [project] table")
+    sources, exports, projection = [], [], None
+    for place, values in _several("source", top.source):
+        with within(path, place):
+            source, reading = split(_keys(values), _File, ReadOptions)
+            if reading.nodes is not None:
+                reading = replace(reading, nodes=_beside(path, "nodes", reading.nodes))
+            sources.append((_beside(path, "file", source.file), reading))
+    if top.project:
+        with within(path, "[project]"):
+            projection = Projection.of(_keys(top.project))
+    with within(path, "[run]"):
+        method, writing = split(_keys(top.run), Options, _Writing)
+        analysis.check(method)
+        write_back = WriteBack.of(writing.write, writing.prefix)
+    for place, values in _several("export", top.export):
+        with within(path, place):
+            export = _Export.of(_keys(values))
+            exports.append((_beside(path, "out", export.out), export.format))
+    with within(path, "[connection]"):
+        connection = Connection.of(_keys(top.connection))
+        if "@" in (connection.uri or ""):
+            raise InputError(_NO_PASSWORD)
+    return Job(
+        path=path,
+        network=network,
+        sources=tuple(sources),
+        projection=projection,
+        method=method,
+        write_back=write_back,
+        exports=tuple(exports),
+        connection=connection,
+    )
+
+
+@contextmanager
+def within(path: Path, table: str | None = None) -> Iterator[None]:
+    """Say in an error which job it is of, and which of its tables."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith((f"{path}:", f"{path},")):
+            raise
+        raise InputError(f"{path}{f', {table}' if table else ''}: {error}") from None
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    source = Source(name=str(path), options=ReadOptions())
+    source.load(path)
+    try:
+        return tomllib.loads(source.text.decode())
+    except RecursionError:
+        raise InputError("its values are nested too deeply; mend the file") from None
+    except ValueError as error:
+        mend = "put text in straight quotes, and write paths with /"
+        raise InputError(f"this is not valid TOML: {error}; {mend}") from None
+
+
+def _several(name: str, tables: object) -> list[tuple[str, object]]:
+    """One [name] or several [[name]], each with its place for messages."""
+    if isinstance(tables, list):
+        return [(f"[[{name}]] {number}", table) for number, table in enumerate(tables, 1)]
+    return [] if tables is None else [(f"[{name}]", tables)]
+
+
+def _keys(table: object) -> dict[str, Any]:
+    """The table with its keys as Python spells options, so that max-zone is max_zone."""
+    if table is None:
+        return {}
+    if not isinstance(table, Mapping):
+        raise InputError("this must be one table of keys and values, under a heading in square brackets")
+    values = {key.replace("-", "_"): value for key, value in table.items()}
+    if len(values) < len(table):
+        raise InputError("a key is there twice, with - and with _; remove one")
+    if any("password" in key.lower() for key in values):
+        raise InputError(_NO_PASSWORD)
+    return values
+
+
+def _beside(job: Path, key: str, value: object) -> Path:
+    """A path of the job, which is relative to the job's file wherever the command is run."""
+    if not value:
+        raise InputError(f'{key} is missing; add {key} = "PATH"')
+    if any(character < " " for character in str(value)):
+        raise InputError(
+            f"{key} = {value!r} has a control character, as a backslash makes; write paths with /"
+        )
+    return job.parent / os.path.expanduser(str(value))  # noqa: PTH111 (Path's raises on an unknown user)
