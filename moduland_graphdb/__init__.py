@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from .result import Result
     from .service.analysis import analyze
     from .service.client import Client, connect
+    from .service.comparison import compare
+    from .service.studies import attack, zone
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,13 +22,19 @@ __all__ = [
     "Options",
     "Result",
     "analyze",
+    "attack",
+    "compare",
     "connect",
+    "zone",
 ]
 
 # Loaded on first use, so that `moduland --help` does not wait for pandas and numba.
 _HOMES = {
     "Result": ".result",
     "analyze": ".service.analysis",
+    "attack": ".service.studies",
+    "zone": ".service.studies",
+    "compare": ".service.comparison",
     "Client": ".service.client",
     "connect": ".service.client",
 }

@@ -12,6 +12,9 @@ Landscape = Literal["linkland", "nodeland", "perturland", "noland", "cliqueland"
 Hills = Literal["proportional", "gradient", "total", "threshold", "same", "number"]
 Merge = Literal["spearman", "prominence", "none"]
 
+# Where graded memberships are compared with sets, a node is in each module that has this much of it.
+MEMBER_SHARE = 0.25
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options(Settings):

@@ -1,5 +1,35 @@
-"""Commands that need no database."""
+"""`analyze`: the method with no database."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from ..files.options import ReadOptions
+from ..options import Options
+from .console import ConsoleProgress
+from .flags import with_flags
+from .output import print_summary
+
 app = typer.Typer()
+
+
+@app.command()
+@with_flags
+def analyze(
+    file: Annotated[str, typer.Argument(help="The network's file, or - for standard input.")],
+    out: Annotated[Path, typer.Option(help="The folder for the tables.", metavar="DIR")],
+    method: Options,
+    reading: ReadOptions,
+) -> None:
+    """Find a file's modules with no database, and write the tables as CSV."""
+    from ..files.export import check_target, write_tables
+    from ..service.analysis import compute, load
+
+    progress = ConsoleProgress()
+    check_target(out)
+    result = compute(load(file, reading, method, progress), method, progress)
+    with progress.stage("writing tables"):
+        written = write_tables(result, out)
+    print_summary(result.summary)
+    progress.note(f"Wrote {', '.join(path.name for path in written)} in {out}.")

@@ -5,93 +5,127 @@ Nodes are measured against all nodes, and links against all links.
 
 import numpy as np
 
+from ..progress import Advance
 from .context import Workers, spans
 from .kernel import kernel, vector_kernel
-from .matrices import Rows
+from .matrices import Rows, inverse
 
 
-class DenseOverlaps:
-    """Two passes over tiles of dense shares: `add` them all, `finish`, then ask each for `bridgeness`."""
+# Rows that the dense kernels take at a time: few enough to stay in a core's cache.
+_STRIP = 256
 
-    def __init__(self, modules: int, workers: Workers) -> None:
-        self._workers = workers
-        self._pairs = np.zeros((modules, modules))
 
-    def add(self, shares: np.ndarray, height: np.ndarray) -> None:
-        """Add a tile's common areas to each pair's total."""
-        present, strength = _transposed(shares, height)
-        parts = self._workers.threads if len(present) > 64 else 1
-        self._workers.each(lambda part: _add_pairs(present, strength, self._pairs, part, parts), range(parts))
+def common_areas(shares: np.ndarray, height: np.ndarray) -> np.ndarray:
+    """Σ T(a,b,i) over a tile's rows, for b < a. Entries with b ≥ a mean nothing."""
+    areas = np.zeros((shares.shape[1],) * 2)
+    for span in spans(len(shares), _STRIP):
+        _add_areas(*_transposed(shares[slice(*span)], height[slice(*span)]), areas, 1.0)
+    return areas
 
-    def finish(self) -> None:
-        """Turn totals into what a unit of common area counts for, both orders of a pair together."""
-        tiny = self._pairs < 1e-300
-        np.divide(2.0, self._pairs, out=self._pairs, where=~tiny)
-        self._pairs[tiny] = 0
 
-    def bridgeness(self, shares: np.ndarray, height: np.ndarray) -> np.ndarray:
-        """The bridgeness of a tile's rows."""
-        return _weigh_pairs(*_transposed(shares, height), self._pairs)
+def worth_of(areas: np.ndarray) -> np.ndarray:
+    """What a unit of common area counts for, from all rows' areas: both orders of a pair together."""
+    return 2 * inverse(np.tril(areas, -1))
+
+
+def dense_bridgeness(shares: np.ndarray, height: np.ndarray, worth: np.ndarray) -> np.ndarray:
+    """The bridgeness of a tile's rows."""
+    strips = (slice(*span) for span in spans(len(shares), _STRIP))
+    return np.concatenate([_weigh_areas(*_transposed(shares[rows], height[rows]), worth) for rows in strips])
 
 
 @kernel
 def _transposed(shares: np.ndarray, height: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The modules that occur in a tile, and a row of strengths for each, padded to a multiple of four."""
+    """The modules that occur, and a row of strengths for each; padded to fours by rows of no strength."""
     occurs = np.zeros(shares.shape[1])
     for row in range(len(shares)):
         for module in range(shares.shape[1]):
             occurs[module] += shares[row, module]
-    present = np.flatnonzero(occurs)
-    strength = np.zeros(((len(present) + 3) // 4 * 4, len(shares)))
-    for band in range(0, len(present), 8):
-        for row in range(len(shares)):
-            for place in range(band, min(band + 8, len(present))):
+    found = np.flatnonzero(occurs)
+    present = np.zeros((len(found) + 3) // 4 * 4, np.uintp)
+    present[: len(found)] = found
+    strength = np.empty((len(present), len(shares)))
+    strength[len(found) :] = 0
+    for band in range(0, len(found), 8):
+        for row in range(np.uintp(len(shares))):
+            for place in range(np.uintp(band), np.uintp(min(band + 8, len(found)))):
                 strength[place, row] = shares[row, present[place]] * height[row]
     return present, strength
 
 
-@vector_kernel
-def _add_pairs(present: np.ndarray, strength: np.ndarray, pairs: np.ndarray, part: int, parts: int) -> None:
-    """Fill the lower triangle, four modules against one at a time, which saves most loads."""
-    for a in range(4 * part, len(present), 4 * parts):
-        s0, s1, s2, s3 = strength[a], strength[a + 1], strength[a + 2], strength[a + 3]
-        for b in range(min(a + 3, len(present))):
-            t0 = t1 = t2 = t3 = 0.0
-            for row in range(strength.shape[1]):
-                other = strength[b, row]
-                t0 += min(s0[row], other)
-                t1 += min(s1[row], other)
-                t2 += min(s2[row], other)
-                t3 += min(s3[row], other)
-            for offset, total in enumerate((t0, t1, t2, t3)):
-                if b < a + offset < len(present):
-                    pairs[present[a + offset], present[b]] += total
+Four = tuple[float, float, float, float]
 
 
 @vector_kernel
-def _weigh_pairs(present: np.ndarray, strength: np.ndarray, worth: np.ndarray) -> np.ndarray:
-    result = np.zeros(strength.shape[1])
-    last = len(present) - 1
+def _four(values: np.ndarray, first: int, column: int) -> Four:
+    at = np.uintp(first)
+    one, two, three = np.uintp(first + 1), np.uintp(first + 2), np.uintp(first + 3)
+    return values[at, column], values[one, column], values[two, column], values[three, column]
+
+
+@vector_kernel
+def _add_smaller(total: Four, one: float, a: float, b: Four) -> Four:
+    return (
+        total[0] + one * min(a, b[0]),
+        total[1] + one * min(a, b[1]),
+        total[2] + one * min(a, b[2]),
+        total[3] + one * min(a, b[3]),
+    )
+
+
+@vector_kernel
+def _weigh_smaller(worth: Four, a: float, b: Four) -> float:
+    return (
+        worth[0] * min(a, b[0]) + worth[1] * min(a, b[1]) + worth[2] * min(a, b[2]) + worth[3] * min(a, b[3])
+    )
+
+
+@vector_kernel
+def _pick(pairs: np.ndarray, present: np.ndarray, a: int, b: int) -> Four:
+    row = present[a]
+    return (
+        pairs[row, present[b]],
+        pairs[row, present[b + 1]],
+        pairs[row, present[b + 2]],
+        pairs[row, present[b + 3]],
+    )
+
+
+@vector_kernel
+def _add_areas(present: np.ndarray, strength: np.ndarray, areas: np.ndarray, one: float) -> None:
+    """Four modules against four at a time, so that the sums stay in registers.
+
+    Multiplying by `one` moves the additions to the multiply-add units, which the minima leave idle.
+    """
     for a in range(0, len(present), 4):
-        s0, s1, s2, s3 = strength[a], strength[a + 1], strength[a + 2], strength[a + 3]
-        # Padding rows have no strength, and the upper triangle no worth.
-        m0, m1, m2, m3 = (
-            present[a],
-            present[min(a + 1, last)],
-            present[min(a + 2, last)],
-            present[min(a + 3, last)],
-        )
-        for b in range(min(a + 3, len(present))):
-            m = present[b]
-            w0, w1, w2, w3 = worth[m0, m], worth[m1, m], worth[m2, m], worth[m3, m]
-            for row in range(strength.shape[1]):
-                other = strength[b, row]
-                low = w0 * min(s0[row], other) + w1 * min(s1[row], other)
-                result[row] += low + w2 * min(s2[row], other) + w3 * min(s3[row], other)
+        for b in range(0, a + 4, 4):
+            t0 = t1 = t2 = t3 = (0.0, 0.0, 0.0, 0.0)
+            for row in range(np.uintp(strength.shape[1])):
+                ours, theirs = _four(strength, a, row), _four(strength, b, row)
+                t0, t1 = _add_smaller(t0, one, ours[0], theirs), _add_smaller(t1, one, ours[1], theirs)
+                t2, t3 = _add_smaller(t2, one, ours[2], theirs), _add_smaller(t3, one, ours[3], theirs)
+            for i, totals in enumerate((t0, t1, t2, t3)):
+                for j, total in enumerate(totals):
+                    areas[present[a + i], present[b + j]] += total
+
+
+@vector_kernel
+def _weigh_areas(present: np.ndarray, strength: np.ndarray, worth: np.ndarray) -> np.ndarray:
+    result = np.zeros(strength.shape[1])
+    for a in range(0, len(present), 4):
+        for b in range(0, a + 4, 4):
+            w0, w1 = _pick(worth, present, a, b), _pick(worth, present, a + 1, b)
+            w2, w3 = _pick(worth, present, a + 2, b), _pick(worth, present, a + 3, b)
+            for row in range(np.uintp(strength.shape[1])):
+                ours, theirs = _four(strength, a, row), _four(strength, b, row)
+                low = _weigh_smaller(w0, ours[0], theirs) + _weigh_smaller(w1, ours[1], theirs)
+                result[row] += low + _weigh_smaller(w2, ours[2], theirs) + _weigh_smaller(w3, ours[3], theirs)
     return result
 
 
-def sparse_bridgeness(shares: Rows, height: np.ndarray, modules: int, workers: Workers) -> np.ndarray:
+def sparse_bridgeness(
+    shares: Rows, height: np.ndarray, modules: int, workers: Workers, advance: Advance
+) -> np.ndarray:
     """The bridgeness of all rows of a sparse matrix, a module at a time."""
     columns = overlapping_rows(shares, modules)
     result = np.zeros(len(height))
@@ -99,6 +133,7 @@ def sparse_bridgeness(shares: Rows, height: np.ndarray, modules: int, workers: W
     parts = workers.map(lambda band: _module_bridgeness(shares, height, columns, *band), bands)
     for (begin, end), part in zip(bands, parts, strict=True):
         np.add.at(result, columns.module[columns.indptr[begin] : columns.indptr[end]], part)
+        advance(2 * len(height) * len(part) // max(len(columns.module), 1))
     return result
 
 

@@ -12,6 +12,8 @@ from ..progress import SILENT, Progress
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+_BYTES_IN_HAND = 1 << 30
+
 
 class Workers:
     """Threads of this process.
@@ -26,22 +28,21 @@ class Workers:
         self.threads = threads
         self._pool = ThreadPoolExecutor(threads, "moduland") if threads > 1 else None
 
-    def map(self, function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-        """`function` of each item, on this machine. Only a few items are in hand at a time."""
+    def map(
+        self, function: Callable[[Item], Value], items: Iterable[Item], *, bytes_each: int = 1
+    ) -> Iterator[Value]:
+        """`function` of each item, on this machine. Only a few are in hand at a time, fewer if they are large."""
+        ahead = min(2 * self.threads, max(_BYTES_IN_HAND // max(bytes_each, 1), 2))
         if self._pool is None:
             yield from map(function, items)
             return
         pending: deque[Future[Value]] = deque()
         for item in items:
             pending.append(self._pool.submit(function, item))
-            if len(pending) > 2 * self.threads:
+            if len(pending) > ahead:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-
-    def each(self, function: Callable[[Item], object], items: Iterable[Item]) -> None:
-        """`map`, for functions that write their results in place."""
-        deque(self.map(function, items), maxlen=0)
 
     def spread(
         self, function: Callable[[Any, Item], Value], shared: Any, items: Iterable[Item]

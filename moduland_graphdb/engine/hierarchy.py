@@ -33,8 +33,9 @@ def climb(network: Network, height: np.ndarray, context: Context) -> Hierarchy:
     """Find modules, then theirs, until no two overlap or their number stops falling."""
     options = context.options
     lowest = find_modules(network, height, network.degree == 0, context)
-    nodes = profile("nodes", tiles_of(lowest.members.shares), lowest.members.height, context)
-    links = profile("links", lowest.links, height, context)
+    modules = lowest.members.shares.shape[1]
+    nodes = profile("nodes", tiles_of(lowest.members.shares), lowest.members.height, modules, context)
+    links = profile("links", lowest.links, height, modules, context)
     found = Hierarchy(nodes, links, [], rows_of(lowest.members.shares), lowest.tally)
     current, members, influences = lowest.members, lowest.members, lowest.influences
     del lowest  # it holds every link's shares
@@ -99,15 +100,14 @@ def _project(side: Side, upward: Matrix, most: int | None) -> Side:
 
 
 def _cut(side: Side, min_share: float) -> Memberships:
-    return strongest(rows_of(side.shares), side.height, min_share)
+    return strongest(side.shares, side.height, min_share)
 
 
 def _describe(members: Side, influences: Side | None, above: Network, min_share: float) -> Level:
-    shares = rows_of(members.shares)
-    centre, size, effective_size = describe_modules(shares, members.height, above.size)
+    centre, size, effective_size = describe_modules(members.shares, members.height)
     kept = strongest_links(above, LINKS_KEPT)
     return Level(
-        members=strongest(shares, members.height, min_share),
+        members=_cut(members, min_share),
         influences=None if influences is None else _cut(influences, min_share),
         centre=centre,
         size=size,

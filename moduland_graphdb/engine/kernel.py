@@ -14,6 +14,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
 
 
+def inlined(function: Callable[..., Any]) -> Any:
+    """A small part of other kernels that allocates nothing, and so need not count references to arrays."""
+    return numba.njit(cache=True, nogil=True, error_model="numpy", forceinline=True, _nrt=False)(function)
+
+
 def vector_kernel(function: Callable[..., Any]) -> Any:
     """A kernel whose sums may be reordered for SIMD. Only for code in which no tie decides anything."""
     flags = {"reassoc", "nnan", "ninf", "nsz", "contract"}

@@ -5,10 +5,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from .kernel import kernel
+from .kernel import TOLERANCE, inlined, kernel
 from .ties import keep_strongest
 
 Matrix: TypeAlias = np.ndarray | sparse.csr_array
+
+# Of a row's largest entry; a hair under a round number, so that no ratio of weights ties with it.
+_FAINT = 1e-3 * (1 - TOLERANCE)
 
 
 class Rows(NamedTuple):
@@ -19,10 +22,15 @@ class Rows(NamedTuple):
     value: np.ndarray
 
 
-def rows_of(matrix: Matrix) -> Rows:
-    """The matrix for a kernel."""
+def rows_of(matrix: Matrix, least: float = 0.0) -> Rows:
+    """The matrix for a kernel. Entries under `least` may be left out, unless they are a row's largest."""
     if isinstance(matrix, np.ndarray):
-        return Rows(*_compress(np.ascontiguousarray(matrix)))
+        floor = (
+            np.minimum(least, matrix.max(axis=1, initial=0) * (1 - TOLERANCE))
+            if least
+            else np.zeros(len(matrix))
+        )
+        return Rows(*_compress(np.ascontiguousarray(matrix), np.maximum(floor, 5e-324)))
     matrix.eliminate_zeros()
     return Rows(
         matrix.indptr.astype(np.int64, copy=False), matrix.indices.astype(np.int32, copy=False), matrix.data
@@ -80,29 +88,40 @@ def take_rows(indptr: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 @kernel
-def _compress(dense: np.ndarray) -> tuple[np.ndarray, ...]:
+def _compress(dense: np.ndarray, floor: np.ndarray) -> tuple[np.ndarray, ...]:
     indptr = np.zeros(len(dense) + 1, np.int64)
     module, value = np.empty(dense.size + 1, np.int32), np.empty(dense.size + 1)
     count = 0
     for row in range(len(dense)):
         for column in range(dense.shape[1]):
             module[count], value[count] = column, dense[row, column]
-            count += dense[row, column] > 0
+            count += dense[row, column] >= floor[row]
         indptr[row + 1] = count
     return indptr, module[:count], value[:count]
 
 
-@kernel
-def prune_row(module: np.ndarray, value: np.ndarray, count: int, most: int) -> int:
-    """Cut the first `count` entries to the `most` largest, in place, keeping their sum."""
+@inlined
+def prune_row(module: np.ndarray, value: np.ndarray, at: int, count: int, most: int) -> int:
+    """If there are more than `most` entries from `at`, cut them down in place, keeping their sum.
+
+    The faint ones go first, which is cheap and leaves room, so that few rows need sorting.
+    """
     if count <= most:
         return count
-    total = value[:count].sum()
-    keep_strongest(module, value, count, most)
-    scale = total / value[:most].sum()
-    for entry in range(most):
-        value[entry] *= scale
-    return most
+    total = largest = left = 0.0
+    for entry in range(at, at + count):
+        total, largest = total + value[entry], max(largest, value[entry])
+    kept = 0
+    for entry in range(at, at + count):
+        module[at + kept], value[at + kept] = module[entry], value[entry]
+        kept += value[entry] >= largest * _FAINT
+    if kept > most:
+        kept = keep_strongest(module, value, at, kept, most)
+    for entry in range(at, at + kept):
+        left += value[entry]
+    for entry in range(at, at + kept if left else at):
+        value[entry] *= total / left
+    return kept
 
 
 @kernel
@@ -113,5 +132,5 @@ def _prune(indptr: np.ndarray, module: np.ndarray, value: np.ndarray, most: int)
         at, count = kept[row], indptr[row + 1] - indptr[row]
         for entry in range(count):
             modules[at + entry], values[at + entry] = module[indptr[row] + entry], value[indptr[row] + entry]
-        kept[row + 1] = at + prune_row(modules[at:], values[at:], count, most)
+        kept[row + 1] = at + prune_row(modules, values, at, count, most)
     return kept, modules[: kept[-1]].copy(), values[: kept[-1]].copy()

@@ -1,15 +1,15 @@
 """Measures (V.6) of nodes, links and modules. All are taken before weak memberships are cut."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..outcome import Memberships, Profile
-from .bridgeness import DenseOverlaps, sparse_bridgeness
+from .bridgeness import common_areas, dense_bridgeness, sparse_bridgeness, worth_of
 from .context import Context, spans
 from .hills.assignment import TILE, Tiles
 from .kernel import TOLERANCE, kernel
-from .matrices import Matrix, Rows, rows_of, take_rows
+from .matrices import Matrix, Rows, inverse, rows_of, take_rows
 from .ties import keep_strongest
 
 
@@ -37,9 +37,24 @@ def effective_numbers(indptr: np.ndarray, value: np.ndarray) -> np.ndarray:
     return result
 
 
-@kernel
-def describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[np.ndarray, ...]:
+def describe_modules(shares: Matrix, height: np.ndarray) -> tuple[np.ndarray, ...]:
     """Each module's centre (its first strongest node), size and effective size."""
+    if not isinstance(shares, np.ndarray):
+        return _describe_modules(rows_of(shares), height, shares.shape[1])
+    described = [(np.zeros(0, int), np.zeros(0), np.zeros(0))]
+    for band in spans(shares.shape[1], 32):
+        own = np.ascontiguousarray(shares[:, slice(*band)].T)
+        strength = own * height
+        size = strength.sum(axis=1)
+        centre = ((strength >= strength.max(axis=1, keepdims=True) * (1 - TOLERANCE)) & (own > 0)).argmax(
+            axis=1
+        )
+        described.append((centre, size, np.exp(_entropies(strength * inverse(size)[:, None]))))
+    return tuple(np.concatenate(column) for column in zip(*described, strict=True))
+
+
+@kernel
+def _describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[np.ndarray, ...]:
     size, peak, entropy = np.zeros(modules), np.zeros(modules), np.zeros(modules)
     for node in range(len(height)):
         for entry in range(shares.indptr[node], shares.indptr[node + 1]):
@@ -57,9 +72,10 @@ def describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[np
     return centre, size, np.exp(entropy)
 
 
-def strongest(shares: Rows, height: np.ndarray, min_share: float) -> Memberships:
+def strongest(shares: Matrix, height: np.ndarray, min_share: float) -> Memberships:
     """Each row's memberships of at least `min_share`, and its strongest in any case."""
-    indptr, module, share = _strongest(shares, min_share * (1 - TOLERANCE))
+    least = min_share * (1 - TOLERANCE)
+    indptr, module, share = _strongest(rows_of(shares, least), least)
     return Memberships(indptr, module, share * np.repeat(height, np.diff(indptr)), share)
 
 
@@ -78,7 +94,7 @@ def _strongest(shares: Rows, least: float) -> tuple[np.ndarray, ...]:
                 module[end], share[end] = shares.module[entry], shares.value[entry]
                 end += 1
         if end - at > 1:
-            end = at + keep_strongest(module[at:], share[at:], end - at, end - at if best >= least else 1)
+            end = at + keep_strongest(module, share, at, end - at, end - at if best >= least else 1)
         indptr[row + 1] = end
     return indptr, module[: indptr[-1]].copy(), share[: indptr[-1]].copy()
 
@@ -97,44 +113,47 @@ def scattered(count: int, parts: Sequence[tuple[np.ndarray, Memberships]]) -> Me
 
 def tiles_of(shares: Matrix) -> Tiles:
     """A whole matrix in the form in which links' shares come."""
-
-    def tiles() -> Iterator[tuple[np.ndarray, Matrix]]:
-        count = shares.shape[0]
-        if isinstance(shares, np.ndarray):
-            yield from ((np.arange(*span), shares[slice(*span)]) for span in spans(count, TILE))
-        else:
-            yield np.arange(count), shares
-
-    return tiles
+    count = shares.shape[0]
+    if isinstance(shares, np.ndarray):
+        return lambda: ((np.arange(*span), shares[slice(*span)]) for span in spans(count, TILE))
+    return np.arange(count), shares
 
 
-def profile(what: str, tiles: Tiles, height: np.ndarray, context: Context) -> Profile:
+def profile(what: str, tiles: Tiles, height: np.ndarray, modules: int, context: Context) -> Profile:
     """The overlap, bridgeness and memberships of all nodes, or of all links."""
-    workers = context.workers
-    pairs: DenseOverlaps | None = None
-
-    def measure(tile: tuple[np.ndarray, Matrix]) -> tuple[np.ndarray, Memberships]:
-        rows, shares = tile
-        packed, own = rows_of(shares), height[rows]
-        overlap[rows] = effective_numbers(packed.indptr, packed.value)
-        if pairs is None:
-            bridgeness[rows] = sparse_bridgeness(packed, own, shares.shape[1], workers)
-        else:
-            bridgeness[rows] = pairs.bridgeness(shares, own)
-        return rows, strongest(packed, own, context.options.min_share)
-
+    workers, min_share = context.workers, context.options.min_share
     overlap, bridgeness = np.zeros(len(height)), np.zeros(len(height))
     parts = []
+
+    def measure(tile: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, Memberships]:
+        rows, shares = tile
+        overlap[rows] = np.exp(_entropies(shares)) * shares.any(axis=1)
+        bridgeness[rows] = dense_bridgeness(shares, height[rows], worth)
+        return rows, strongest(shares, height[rows], min_share)
+
+    def areas_of(tile: tuple[np.ndarray, np.ndarray]) -> tuple[int, np.ndarray]:
+        return len(tile[0]), common_areas(tile[1], height[tile[0]])
+
     with context.progress.stage(f"measuring {what}", 2 * len(height)) as advance:
-        for rows, shares in tiles():
-            if isinstance(shares, np.ndarray):
-                pairs = pairs or DenseOverlaps(shares.shape[1], workers)
-                pairs.add(shares, height[rows])
-            advance(len(rows))
-        if pairs is not None:
-            pairs.finish()
-        # A sparse matrix is one tile, which shares out its own work.
-        for part in map(measure, tiles()) if pairs is None else workers.map(measure, tiles()):
-            parts.append(part)
-            advance(len(part[0]))
+        if isinstance(tiles, tuple):
+            rows, shares = tiles
+            packed = rows_of(shares)
+            overlap[rows] = effective_numbers(packed.indptr, packed.value)
+            bridgeness[rows] = sparse_bridgeness(packed, height[rows], modules, workers, advance)
+            parts.append((rows, strongest(shares, height[rows], min_share)))
+        else:
+            areas = np.zeros((modules, modules))
+            for count, part in workers.map(areas_of, tiles(), bytes_each=areas.nbytes):
+                areas[: len(part), : len(part)] += part
+                advance(count)
+            worth = worth_of(areas)
+            for measured in workers.map(measure, tiles(), bytes_each=8 * TILE * modules):
+                parts.append(measured)
+                advance(len(measured[0]))
     return Profile(height, overlap, bridgeness, scattered(len(height), parts))
+
+
+def _entropies(shares: np.ndarray) -> np.ndarray:
+    """Of each row of dense shares, a few rows at a time: NumPy's logarithm is vectorised, numba's is not."""
+    strips = (shares[slice(*span)] for span in spans(len(shares), 32))
+    return -np.concatenate([np.vecdot(strip, np.log(strip + 1e-300)) for strip in strips])

@@ -54,7 +54,7 @@ def _among_strongest(adjacency: Adjacency, most: int) -> np.ndarray:
         row = slice(adjacency.indptr[node], adjacency.indptr[node + 1])
         outgoing = adjacency.weight[row] > 0
         link, weight = adjacency.link[row][outgoing].astype(np.int32), adjacency.weight[row][outgoing]
-        keep[link[: keep_strongest(link, weight, len(link), most)]] = True
+        keep[link[: keep_strongest(link, weight, 0, len(link), most)]] = True
     return keep
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .kernel import kernel
+from .kernel import inlined, kernel
 
 
 class Adjacency(NamedTuple):
@@ -140,7 +140,7 @@ def groups_of(labels: np.ndarray, count: int) -> list[np.ndarray]:
     return np.split(np.argsort(labels, kind="stable"), ends[:-1]) if count else []
 
 
-@kernel
+@inlined
 def root(parent: np.ndarray, item: int) -> int:
     """The root of an item in a union-find forest, halving the path on the way."""
     while parent[item] != item:

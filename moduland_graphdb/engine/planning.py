@@ -54,7 +54,8 @@ def check_memory(network: Network, planned: Plan, memory: float) -> None:
         mend = "use --preset fast, without --merge spearman or --hills total"
     raise InputError(
         f"{network.size:,} nodes and {network.links:,} links need about {planned.likely_bytes / 1e9:,.0f} GB "
-        f"with these options (at least {planned.least_bytes / 1e9:,.0f}), and there are {memory / 1e9:.1f}: {mend}"
+        f"with these options (at least {planned.least_bytes / 1e9:,.0f}), "
+        f"and there are {memory / 1e9:.1f}: {mend}"
     )
 
 

@@ -96,7 +96,7 @@ def _check(options: Options) -> None:
         ),
         (
             options.directed and bool(landscapes & {"cliqueland", "consensus"}),
-            "cliques and consensus partitions have no direction: leave out --directed, or use --landscape perturland",
+            "cliques and consensus partitions have no direction: leave out --directed, or use perturland",
         ),
     ]
     for refused, reason in refusals:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .kernel import TOLERANCE, kernel
+from .kernel import TOLERANCE, inlined, kernel
 
 # The tier of a value that is not positive: below all others.
 FLAT = np.iinfo(np.int32).max
@@ -41,24 +41,24 @@ def _tiers(values: np.ndarray, group: np.ndarray, order: np.ndarray) -> np.ndarr
     return tier
 
 
-@kernel
-def keep_strongest(module: np.ndarray, value: np.ndarray, count: int, most: int) -> int:
-    """Put the `most` largest of the first `count` entries in front, largest first; return how many.
+@inlined
+def keep_strongest(module: np.ndarray, value: np.ndarray, at: int, count: int, most: int) -> int:
+    """Put the `most` largest of the `count` entries from `at` first, largest first; return how many.
 
     Among equal values the lower module goes first.
     """
     kept = 0
-    for entry in range(count):
+    for entry in range(at, at + count):
         m, v = module[entry], value[entry]
-        place = kept
-        while place and (
+        place = at + kept
+        while place > at and (
             v * (1 - TOLERANCE) > value[place - 1]
             or (v >= value[place - 1] * (1 - TOLERANCE) and m < module[place - 1])
         ):
-            if place < most:
+            if place < at + most:
                 module[place], value[place] = module[place - 1], value[place - 1]
             place -= 1
-        if place < most:
+        if place < at + most:
             module[place], value[place] = m, v
             kept = min(kept + 1, most)
     return kept

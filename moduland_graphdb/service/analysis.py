@@ -25,7 +25,8 @@ def analyze(graph: Any, *, progress: Progress = SILENT, **options: Any) -> Resul
     """Find the overlapping modules of a network, and their hierarchy.
 
     Args:
-        graph: a file's path, a DataFrame of links, a SciPy or NumPy matrix, or a NetworkX graph.
+        graph: a file's path, a DataFrame of links, a SciPy or NumPy matrix, a NetworkX graph,
+            or a network from `Client.read`.
         progress: where stages, notes and warnings go.
         options: the method's (see `Options`) and the reader's, named as the command's flags are.
 
@@ -47,6 +48,8 @@ def load(graph: Any, reading: ReadOptions, options: Options, progress: Progress 
     from ..files.read import read_network
 
     check(options)
+    if isinstance(graph, NetworkData):
+        return graph
     keep = [options.heights] if isinstance(options.heights, str) else []
     data = read_network(graph, reading, progress=progress, keep=keep, weighted=not options.unweighted)
     for note in data.notes:

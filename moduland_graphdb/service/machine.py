@@ -10,6 +10,7 @@ from numba.core import event
 from threadpoolctl import threadpool_limits
 
 from ..engine.context import Context, Workers
+from ..errors import InputError
 from ..options import Options
 from ..progress import Progress
 
@@ -49,9 +50,19 @@ def compile_notice(progress: Progress) -> Iterator[None]:
 @contextmanager
 def running(options: Options, progress: Progress) -> Iterator[Context]:
     """A context with the workers that the options ask for."""
-    threads = options.threads or cores()
     with ExitStack() as stack:
         # The engine shares out its own work; BLAS's threads would make sums depend on their number.
         stack.enter_context(threadpool_limits(1, "blas"))
-        workers = stack.enter_context(closing(Workers(threads)))
+        workers = stack.enter_context(closing(_workers(options)))
         yield Context(options, workers, progress, memory())
+
+
+def _workers(options: Options) -> Workers:
+    threads = options.threads or cores()
+    if options.scheduler is None:
+        return Workers(threads)
+    try:
+        from .cluster import ClusterWorkers
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask: install moduland-graphdb with its `dask` extra") from error
+    return ClusterWorkers(options.scheduler, threads)

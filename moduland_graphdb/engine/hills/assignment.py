@@ -1,7 +1,7 @@
 """What every way of finding hills gives: the links' shares, and their sums at the nodes."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -9,23 +9,23 @@ from scipy import sparse
 from ..matrices import Matrix
 from ..network import Network
 
-# Dense shares come a tile of rows at a time: all links at once would dwarf everything else.
-TILE = 256
-Tiles = Callable[[], Iterator[tuple[np.ndarray, Matrix]]]
+# Rows' numbers with their shares: sparse ones all at once, dense ones a tile at a time and afresh on
+# each call, as all links' would dwarf everything else.
+Tiles: TypeAlias = tuple[np.ndarray, sparse.csr_array] | Callable[[], Iterator[tuple[np.ndarray, np.ndarray]]]
+TILE = 1024
 
 
 class Assignment(NamedTuple):
-    """Node by module strengths, and `links`, which yields (link numbers, their shares) afresh each call.
-
-    Sparse shares come as one tile. `incoming` is None unless the network is directed.
-    """
+    """Node by module strengths, and the links' shares. `incoming` is None unless the network is directed."""
 
     outgoing: Matrix
     incoming: Matrix | None
     links: Tiles
 
 
-def from_links(network: Network, height: np.ndarray, links: np.ndarray, shares: Matrix) -> Assignment:
+def from_links(
+    network: Network, height: np.ndarray, links: np.ndarray, shares: sparse.csr_array
+) -> Assignment:
     """The assignment in which the given links have the given shares, a row each."""
 
     def at(*ends: np.ndarray) -> Matrix:
@@ -34,9 +34,6 @@ def from_links(network: Network, height: np.ndarray, links: np.ndarray, shares: 
         values = np.repeat(height[links], len(ends))
         return sparse.csc_array((values, nodes, indptr), shape=(network.size, len(links))).tocsr() @ shares
 
-    def tiles() -> Iterator[tuple[np.ndarray, Matrix]]:
-        yield links, shares
-
     if network.directed:
-        return Assignment(at(network.source), at(network.target), tiles)
-    return Assignment(at(network.source, network.target), None, tiles)
+        return Assignment(at(network.source), at(network.target), (links, shares))
+    return Assignment(at(network.source, network.target), None, (links, shares))

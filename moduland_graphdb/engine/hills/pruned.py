@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..context import Context, spans
-from ..kernel import kernel
+from ..kernel import inlined, kernel
 from ..matrices import Rows, prune_row, sparse_of
 from ..network import Network
 from .assignment import Assignment, from_links
@@ -45,7 +45,7 @@ def _flow(
                 count = _add(
                     module, value, count, pool_module[node, slot], pool_value[node, slot] * waves.scale[step]
                 )
-        count = prune_row(module, value, count, most)
+        count = prune_row(module, value, 0, count, most)
         at = links.indptr[step]
         for slot in range(count):
             links.module[at + slot], links.value[at + slot] = module[slot], value[slot]
@@ -68,11 +68,14 @@ def _flow(
                     count = _add(
                         module, value, count, links.module[entry], links.value[entry] * waves.height[fed]
                     )
-                for slot in range(prune_row(module, value, count, most)):
+                count = prune_row(module, value, 0, count, most)
+                for slot in range(count):
                     pool_module[node, slot], pool_value[node, slot] = module[slot], value[slot]
+                if count < most:
+                    pool_module[node, count] = -1
 
 
-@kernel
+@inlined
 def _add(module: np.ndarray, value: np.ndarray, count: int, to: int, amount: float) -> int:
     """Add an amount to a module of a short unordered row; return the row's new length."""
     for slot in range(count):

@@ -14,7 +14,9 @@ from ..network import Adjacency
 from ..ties import FLAT, descending
 from .tops import Terrain
 
-TAKES_SOURCE, TAKES_TARGET, FEEDS_SOURCE, FEEDS_TARGET, ENDS_WAVE = 1, 2, 4, 8, 16
+# A step's flags. It holds an end if a later link of its wave has that node too.
+TAKES_SOURCE, TAKES_TARGET, FEEDS_SOURCE, FEEDS_TARGET = 1, 2, 4, 8
+HOLDS_SOURCE, HOLDS_TARGET, ENDS_WAVE = 16, 32, 64
 
 
 class Waves(NamedTuple):
@@ -96,7 +98,7 @@ def _order(
 
 @kernel
 def _set_rule(waves: Waves, tier: np.ndarray, top: np.ndarray, directed: bool, gradient: bool) -> None:
-    pooled = np.zeros(len(top))
+    pooled, last_wave = np.zeros(len(top)), np.full(len(top), -1, np.int32)
     begin = 0
     for step in range(len(tier)):
         i, j = waves.source[step], waves.target[step]
@@ -111,7 +113,13 @@ def _set_rule(waves: Waves, tier: np.ndarray, top: np.ndarray, directed: bool, g
         if not directed and (not gradient or tier[step] == top[j]):
             waves.flags[step] |= FEEDS_TARGET
         if waves.flags[step] & ENDS_WAVE:
-            for fed in range(begin, step + 1):
-                pooled[waves.source[fed]] += waves.height[fed] * (waves.flags[fed] & FEEDS_SOURCE > 0)
-                pooled[waves.target[fed]] += waves.height[fed] * (waves.flags[fed] & FEEDS_TARGET > 0)
+            for fed in range(step, begin - 1, -1):
+                ends = (
+                    (waves.source[fed], FEEDS_SOURCE, HOLDS_SOURCE),
+                    (waves.target[fed], FEEDS_TARGET, HOLDS_TARGET),
+                )
+                for node, feeds, holds in ends:
+                    pooled[node] += waves.height[fed] * (waves.flags[fed] & feeds > 0)
+                    waves.flags[fed] |= holds * (last_wave[node] == step)
+                    last_wave[node] = step
             begin = step + 1

@@ -1,60 +1,41 @@
 """LinkLand and NodeLand (IV.1): grow a zone from every start, and add the zones up."""
 
 import threading
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..context import Context, spans
-from ..kernel import TOLERANCE, kernel
+from ..kernel import kernel
 from ..network import Adjacency, Network
+from .growth import Ground, scratch_for, sum_zones
+from .locality import close_together
 
 # In a capped zone a node pulls along this many links at most, times the cap: a hub costs a constant.
 HUB_REACH = 4
 _SAMPLE = 256
 
 
-class Hubs(NamedTuple):
-    """The adjacency entries along which each hub pulls. Other nodes have none here, and use all theirs."""
-
-    indptr: np.ndarray
-    entry: np.ndarray
-
-
-class Starts(NamedTuple):
-    """Where zones begin: a link's two ends, or a node twice; and what each zone counts for."""
-
-    first: np.ndarray
-    second: np.ndarray
-    influence: np.ndarray
-
-
-class Scratch(NamedTuple):
-    """One thread's working arrays. `pull` and `total` are all zero between zones and blocks."""
-
-    pull: np.ndarray
-    members: np.ndarray
-    queue: np.ndarray
-    touched: np.ndarray
-    inner: np.ndarray
-    total: np.ndarray
-    counted: np.ndarray
-
-
 class Zones:
-    """All that a worker needs to grow any of a network's zones."""
+    """All that a worker needs to grow any of a network's zones, in its own numbering of the nodes.
+
+    Attributes:
+        starts: the link or node that each zone starts from, in the order in which they are grown.
+    """
 
     def __init__(self, network: Network, from_links: bool, max_zone: int | None) -> None:
-        self.adjacency = network.adjacency
-        self.cap = max_zone or network.size
-        self.hubs = _hubs(network, HUB_REACH * max_zone if max_zone else 2 * network.links)
+        order = close_together(network.adjacency)
+        place = np.argsort(order).astype(np.uint32)
+        self.ground = _ground(network, order, place, max_zone)
         activity = network.activity
         if from_links:
-            influence = network.weight * ((activity[network.source] + activity[network.target]) / 2)
-            self.starts = Starts(network.source, network.target, influence)
+            self.starts = np.argsort(place[network.source], kind="stable")
+            first, second = network.source[self.starts], network.target[self.starts]
+            self.influence = network.weight[self.starts] * ((activity[first] + activity[second]) / 2)
         else:
-            nodes = np.arange(network.size, dtype=np.int32)
-            self.starts = Starts(nodes, nodes, activity)
+            self.starts = first = second = order
+            self.influence = activity[order]
+        self.ends = np.stack([place[first], place[second]], axis=1)
         self._local = threading.local()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -63,33 +44,25 @@ class Zones:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _local=threading.local())
 
-    def grow(self, chosen: slice) -> tuple[np.ndarray, np.ndarray, int]:
-        """Grow the chosen starts' zones: links inside them, their summed influence, and the work done.
-
-        A link can come twice, once from each end.
-        """
+    def grow(self, chosen: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+        """`sum_zones` for some of the starts."""
         if not hasattr(self._local, "scratch"):
-            nodes, entries = len(self.adjacency.indptr), len(self.adjacency.link) + 1
-            sizes = (nodes, nodes, entries, entries)
-            lists = [np.empty(size, np.uint32) for size in sizes]
-            self._local.scratch = Scratch(
-                np.zeros(nodes), *lists, np.zeros(entries), np.empty(entries, np.uint32)
-            )
-        starts = Starts(*(np.array(column[chosen]) for column in self.starts))
-        return _sum_zones(self.adjacency, self.hubs, starts, self.cap, self._local.scratch)
+            self._local.scratch = scratch_for(self.ground)
+        ends, influence = self.ends[chosen].copy(), self.influence[chosen].copy()
+        return sum_zones(self.ground, ends, influence, self._local.scratch)
 
     def work(self) -> float:
         """The steps that all zones would take, judged from evenly spaced starts."""
-        count = len(self.starts.first)
-        step = max(count // _SAMPLE, 1)
-        return self.grow(slice(step // 2, count, step))[2] * step
+        step = max(len(self.starts) // _SAMPLE, 1)
+        return self.grow(slice(step // 2, None, step))[2] * step
 
 
 def zone_heights(network: Network, from_links: bool, context: Context) -> np.ndarray:
     """Each link's weight times the summed influence of the starts whose zones hold it."""
-    zones = Zones(network, from_links, context.options.max_zone)
-    count = len(zones.starts.first)
-    blocks = [slice(*span) for span in spans(count, min(max(count // 512, 256), 8192))]
+    with context.progress.stage("ordering"):
+        zones = Zones(network, from_links, context.options.max_zone)
+    count = len(zones.starts)
+    blocks = [slice(*span) for span in spans(count, min(max(count // 256, 256), 16384))]
     total = np.zeros(network.links)
     with context.progress.stage("zones", len(blocks)) as advance:
         for links, influence, _ in context.workers.spread(Zones.grow, zones, blocks):
@@ -98,121 +71,46 @@ def zone_heights(network: Network, from_links: bool, context: Context) -> np.nda
     return network.weight * total
 
 
-def _hubs(network: Network, reach: int) -> Hubs:
-    """For nodes of more than `reach` links, the heaviest; among equals, those to nodes with few links."""
+def _ground(network: Network, order: np.ndarray, place: np.ndarray, max_zone: int | None) -> Ground:
+    """Nodes of few links have precedence, then by id. A hub pulls along its heaviest links, equals in that order."""
     adjacency = network.adjacency
-    is_hub = network.degree > reach
-    chosen = [np.empty(0, np.int64)]
-    for hub in np.flatnonzero(is_hub):
-        entries = np.arange(adjacency.indptr[hub], adjacency.indptr[hub + 1])
-        weight = np.maximum(adjacency.weight[entries], 0)
+    precedence = np.argsort(np.argsort(network.degree, kind="stable")).astype(np.int32)
+    pulls = adjacency.weight > 0
+    reach = HUB_REACH * max_zone if max_zone else network.links
+    for hub in np.flatnonzero(network.degree > reach):
+        row = slice(adjacency.indptr[hub], adjacency.indptr[hub + 1])
+        weight = np.maximum(adjacency.weight[row], 0)
         rounded = np.round(weight / (weight.max() or 1), 9)
-        order = np.lexsort((network.degree[adjacency.neighbour[entries]], -rounded))
-        chosen.append(entries[order[:reach]])
-    return Hubs(np.concatenate([[0], np.cumsum(is_hub * reach)]), np.concatenate(chosen))
+        pulls[row.start + np.lexsort((precedence[adjacency.neighbour[row]], -rounded))[reach:]] = False
+    arrays = _lay_out(adjacency, order, place, precedence, pulls)
+    return Ground(*arrays, network.directed, max_zone or network.size, precedence[order])
 
 
 @kernel
-def _sum_zones(
-    adjacency: Adjacency, hubs: Hubs, starts: Starts, cap: int, scratch: Scratch
-) -> tuple[np.ndarray, np.ndarray, int]:
-    total, counted, inner = scratch.total, scratch.counted, scratch.inner
-    count = work = 0
-    for start in range(len(starts.first)):
-        influence = starts.influence[start]
-        if influence <= 0:
-            continue
-        inside, steps = _grow(adjacency, hubs, starts.first[start], starts.second[start], cap, scratch)
-        work += steps
-        for entry in inner[:inside]:
-            counted[np.uintp(count)] = entry
-            count += total[entry] == 0
-            total[entry] += influence
-    links, sums = np.empty(count, np.int64), np.empty(count)
-    for place in range(count):
-        entry = counted[place]
-        links[place], sums[place] = adjacency.link[entry], total[entry]
-        total[entry] = 0
-    return links, sums, work
-
-
-@kernel
-def _grow(
-    adjacency: Adjacency, hubs: Hubs, first: int, second: int, cap: int, scratch: Scratch
-) -> tuple[int, int]:
-    """Grow one zone. Its links are left in `scratch.inner` as adjacency entries; returns their count.
-
-    Density never falls, so the queue need hold only the nodes whose pull has reached it. A member's
-    pull is minus infinity. The loops append without branching, and index unsigned to skip numba's
-    test for negative indices: both matter, as nearly all of the method's time is spent here.
-    """
-    indptr, neighbour, weight = adjacency.indptr, adjacency.neighbour, adjacency.weight
-    pull, members, queue, touched, inner = scratch[:5]
-    members[0], members[1] = first, second
-    size = 1 if first == second else 2
-    joined = queued = marked = inside = weighed = steps = 0
-    mass, floor = 0.0, 5e-324
-    while True:
-        while joined < size:
-            node = members[joined]
-            pull[node] = -np.inf
-            begin, end = indptr[node], indptr[node + 1]
-            if hubs.indptr[node] == hubs.indptr[node + 1]:
-                for entry in range(np.uintp(begin), np.uintp(end)):
-                    other = neighbour[entry]
-                    old = pull[other]
-                    new = old + max(weight[entry], 0.0)
-                    pull[other] = new
-                    inner[np.uintp(inside)] = entry
-                    inside += old < 0
-                    touched[np.uintp(marked)] = other
-                    marked += old == 0
-                    queue[np.uintp(queued)] = other
-                    queued += (old < floor) & (new >= floor)
-                steps += end - begin
-            else:
-                for member in members[:joined]:
-                    found = begin + np.searchsorted(neighbour[begin:end], member)
-                    while found < end and neighbour[found] == member:
-                        inner[inside] = found
-                        inside += 1
-                        found += 1
-                for strong in hubs.entry[hubs.indptr[node] : hubs.indptr[node + 1]]:
-                    other = neighbour[np.uintp(strong)]
-                    old = pull[other]
-                    new = old + max(weight[np.uintp(strong)], 0.0)
-                    pull[other] = new
-                    touched[np.uintp(marked)] = other
-                    marked += old == 0
-                    queue[np.uintp(queued)] = other
-                    queued += (old < floor) & (new >= floor)
-                steps += hubs.indptr[node + 1] - hubs.indptr[node]
-            joined += 1
-        if size >= cap:
-            break
-        for entry in inner[weighed:inside]:
-            mass += abs(weight[entry])
-        weighed = inside
-        floor = max(floor, mass / size * (1 - TOLERANCE))
-
-        best, left = 0.0, 0
-        for other in queue[:queued]:
-            queue[np.uintp(left)] = other
-            left += pull[other] >= floor
-            best = max(best, pull[other])
-        steps += queued
-        queued = left
-        if not queued:
-            break
-        tied = best * (1 - TOLERANCE)
-        for other in queue[:queued]:
-            members[np.uintp(size)] = other
-            size += pull[other] >= tied
-        if size > cap:
-            break
-
-    for other in touched[:marked]:
-        pull[other] = 0
-    for other in members[:joined]:
-        pull[other] = 0
-    return inside, steps
+def _lay_out(
+    adjacency: Adjacency, order: np.ndarray, place: np.ndarray, precedence: np.ndarray, pulls: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """`Ground`'s arrays, in the new numbers. A link is owned by its end of fewer links, so hubs own few."""
+    entries = len(pulls)
+    indptr, neighbour, weight = (
+        np.zeros(len(order) + 1, np.int64),
+        np.empty(entries, np.uint32),
+        np.empty(entries),
+    )
+    owned, other, link = (
+        np.zeros_like(indptr),
+        np.empty(entries // 2, np.uint32),
+        np.empty(entries // 2, np.uint32),
+    )
+    pulling = owning = 0
+    for new, node in enumerate(order):
+        for entry in range(adjacency.indptr[node], adjacency.indptr[node + 1]):
+            end = adjacency.neighbour[entry]
+            if pulls[entry]:
+                neighbour[pulling], weight[pulling] = place[end], adjacency.weight[entry]
+                pulling += 1
+            if precedence[node] < precedence[end]:
+                other[owning], link[owning] = place[end], adjacency.link[entry]
+                owning += 1
+        indptr[new + 1], owned[new + 1] = pulling, owning
+    return indptr, neighbour[:pulling], weight[:pulling], owned, other, link

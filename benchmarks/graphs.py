@@ -1,0 +1,151 @@
+"""The networks that the benchmarks run on: public ones, and generated ones with planted groups."""
+
+import gzip
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from moduland_graphdb.data import NetworkData
+from moduland_graphdb.engine.network import build
+from moduland_graphdb.files.options import ReadOptions
+from moduland_graphdb.files.read import read_network
+
+FOLDER = Path(os.environ.get("MODULAND_TEST_DATA") or Path(__file__).resolve().parents[2] / "shared")
+FILES = {
+    "school": "comm44.dat",
+    "word": "PairsFSG.net",
+    "netscience": "netscience.gml",
+    "power": "USpowerGrid.net",
+    "football": "football.gml",
+    "email": "email-Eu-core.txt",
+    "facebook": "facebook_combined.txt",
+    "enron": "Email-Enron.txt.gz",
+    "dblp": "com-dblp.ungraph.txt.gz",
+}
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Nodes 0..size-1, each undirected link once, and the known groups as lists of nodes."""
+
+    size: int
+    source: np.ndarray
+    target: np.ndarray
+    weight: np.ndarray
+    groups: list[np.ndarray]
+
+    def data(self) -> NetworkData:
+        ids = np.array([str(node) for node in range(self.size)], object)
+        return NetworkData(ids=ids, source=self.source, target=self.target, weight=self.weight)
+
+
+def path_of(name: str) -> Path:
+    """A public file, by its short name or its own."""
+    path = FOLDER / "networks" / FILES.get(name, name)
+    if not path.exists():
+        sys.exit(f"{path} is missing: set MODULAND_TEST_DATA to the folder of public networks")
+    return path
+
+
+def simple(size: int, source: np.ndarray, target: np.ndarray, groups: list[np.ndarray]) -> Graph:
+    """An unweighted graph without loops or repeats."""
+    network, _ = build(size, source, target, np.ones(len(source)))
+    return Graph(size, network.source, network.target, np.ones(network.links), groups)
+
+
+def _by_label(labels: np.ndarray) -> list[np.ndarray]:
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.unique(labels[order], return_index=True)[1][1:])
+
+
+def public(name: str) -> Graph:
+    """A public network, weighted if its file has weights, with its known groups if it has any."""
+    labels = str(path_of("email-Eu-core-department-labels.txt")) if name == "email" else None
+    data = read_network(path_of(name), ReadOptions(nodes=labels))
+    groups = []
+    if name in ("football", "email"):
+        groups = _by_label(data.node_attributes.iloc[:, -1].to_numpy(int))
+    elif name == "dblp":
+        place = {node: number for number, node in enumerate(data.ids)}
+        with gzip.open(path_of("com-dblp.top5000.cmty.txt.gz"), "rt") as file:
+            groups = [np.array([place[node] for node in line.split()]) for line in file]
+    if (data.weight == 1).all():
+        return simple(len(data.ids), data.source, data.target, groups)
+    network, _ = build(len(data.ids), data.source, data.target, data.weight)
+    return Graph(network.size, network.source, network.target, network.weight, groups)
+
+
+def lfr(
+    size: int, mixing: float, seed: int, *, degree: int = 15, groups: tuple[int, int] = (20, 100)
+) -> Graph:
+    """NetworKit's LFR graph: degrees up to 50 with exponent 2, group sizes with exponent 1."""
+    import networkit
+
+    networkit.setNumberOfThreads(1)
+    networkit.setSeed(seed, False)
+    generator = networkit.generators.LFRGenerator(size)
+    generator.generatePowerlawDegreeSequence(degree, 50, -2)
+    generator.generatePowerlawCommunitySizeSequence(*groups, -1)
+    generator.setMu(mixing)
+    links = np.fromiter(generator.generate().iterEdges(), np.dtype((np.int32, 2)))
+    # Shuffled, so that no method gains from the order of the nodes.
+    name = np.random.default_rng(seed).permutation(size)
+    planted = [name[group] for group in _by_label(np.array(generator.getPartition().getVector()))]
+    return simple(size, name[links[:, 0]], name[links[:, 1]], planted)
+
+
+def overlapping(size: int, mixing: float, overlap: float, seed: int) -> Graph:
+    """As `lfr`, with that fraction of nodes in two groups, between which they split their inner links.
+
+    This follows Lancichinetti and Fortunato's design (2009), with random stub matching: stubs that
+    form loops or repeats are matched again a few times, and then dropped.
+    """
+    rng = np.random.default_rng(seed)
+    degree = np.rint(1 / rng.uniform(1 / 50, 1 / 6.4, size)).astype(int)
+    seats = np.concatenate([np.arange(size), rng.choice(size, round(overlap * size), replace=False)])
+    inner = (degree * (1 - mixing) / np.bincount(seats))[seats]
+    inner = np.floor(inner + rng.random(len(seats))).astype(int)
+    sizes = np.rint(np.exp(rng.uniform(np.log(20), np.log(100), len(seats)))).astype(int)
+    sizes = sizes[: np.searchsorted(np.cumsum(sizes), len(seats)) + 1]
+    free = sizes.copy()
+    members: list[list[int]] = [[] for _ in sizes]
+    group, first_group = np.empty(len(seats), int), np.full(size, -1)
+    for seat in np.argsort(-inner, kind="stable"):
+        room = (free + 1e-9) * (sizes > inner[seat]) * (np.arange(len(sizes)) != first_group[seats[seat]])
+        group[seat] = first_group[seats[seat]] = rng.choice(len(sizes), p=room / room.sum())
+        free[group[seat]] = max(free[group[seat]] - 1, 0)
+        members[group[seat]].append(seats[seat])
+
+    links: set[tuple[int, int]] = set()
+
+    def match(stubs: np.ndarray) -> None:
+        for _ in range(20):
+            stubs = rng.permutation(stubs)
+            left = stubs[len(stubs) // 2 * 2 :].tolist()
+            for i, j in zip(stubs[::2].tolist(), stubs[1::2].tolist(), strict=False):
+                if i == j or (min(i, j), max(i, j)) in links:
+                    left += [i, j]
+                else:
+                    links.add((min(i, j), max(i, j)))
+            stubs = np.array(left, int)
+
+    for number in range(len(sizes)):
+        match(np.repeat(seats[group == number], inner[group == number]))
+    match(np.repeat(np.arange(size), np.maximum(degree - np.bincount(seats, inner).astype(int), 0)))
+    ends = np.array(sorted(links))
+    return simple(size, ends[:, 0], ends[:, 1], [np.array(nodes) for nodes in members if nodes])
+
+
+def blocks(sizes: list[int], degree: float, mixing: float, seed: int) -> Graph:
+    """A planted partition with groups of the given sizes and Poisson degrees."""
+    rng = np.random.default_rng(seed)
+    label = rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
+    groups = _by_label(label)
+    ends = []
+    for source in rng.integers(len(label), size=round(len(label) * degree / 2)):
+        others = np.flatnonzero(label != label[source]) if rng.random() < mixing else groups[label[source]]
+        ends.append((source, rng.choice(others)))
+    return simple(len(label), *np.array(ends).T, groups)

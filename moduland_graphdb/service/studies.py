@@ -1,0 +1,92 @@
+"""Closer looks at a network: one influence zone, and an attack."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data import NetworkData
+from ..engine import attack as attacks
+from ..engine.influence import influence
+from ..engine.presets import ZONES, resolve
+from ..errors import InputError
+from ..files.options import ReadOptions
+from ..options import Options
+from ..progress import SILENT, Progress
+from ..result import position
+from ..settings import split
+from . import machine
+from .analysis import compute, load
+from .preparation import prepare
+
+
+def zone(
+    graph: Any, node: object, other: object = None, *, progress: Progress = SILENT, **options: Any
+) -> pd.DataFrame:
+    """The influence zone of a node (NodeLand, or PerturLand if named) or of the link to `other` (LinkLand).
+
+    Returns the zone's links, highest first, with `value`: what this start adds to their heights.
+    `graph` and `options` are as for `analyze`.
+    """
+    method, reading = split(options, Options, ReadOptions)
+    landscape = method.landscape or ("nodeland" if other is None else "linkland")
+    if landscape not in (*ZONES, "perturland"):
+        raise InputError(f"{landscape} has no zones: use --landscape linkland, nodeland or perturland")
+    if (landscape == "linkland") == (other is None):
+        start = "a link: name its two nodes" if other is None else "a node: name one only"
+        raise InputError(f"a {landscape} zone starts from {start}")
+    method = resolve(replace(method, landscape=landscape), "fast" if method.preset == "fast" else "exact")
+    prepared = prepare(load(graph, reading, method, progress), method)
+    network, ids = prepared.network, prepared.ids
+    begin = position(ids, node)
+    if other is not None:
+        ends = [begin, position(ids, other)]
+        source, target = ends if network.directed else sorted(ends)
+        found = np.flatnonzero((network.source == source) & (network.target == target))
+        if not len(found):
+            raise InputError(
+                f"there is no link from {str(node)!r} to {str(other)!r}: name two linked nodes, or one"
+            )
+        begin = int(found[0])
+    with machine.compile_notice(progress):
+        values = influence(network, begin, method)
+    links = np.argsort(-values, kind="stable")[: np.count_nonzero(values)]
+    return pd.DataFrame(
+        {
+            "source": pd.array(ids[network.source[links]], dtype="str"),
+            "target": pd.array(ids[network.target[links]], dtype="str"),
+            "weight": network.weight[links],
+            "value": values[links],
+        }
+    )
+
+
+def attack(graph: Any, *, remove: int = 50, progress: Progress = SILENT, **options: Any) -> pd.DataFrame:
+    """The network's efficiency as nodes are removed by falling bridgeness, degree and betweenness.
+
+    Returns a row for each count from 0 to `remove`: the efficiency that is left under each measure,
+    and the node that went last. Paths are counted in links, and measures taken on the intact network.
+    """
+    if isinstance(remove, bool) or not isinstance(remove, int | np.integer) or remove < 1:
+        raise InputError(f"--remove must be a whole number from 1 up, not {remove!r}")
+    method, reading = split(options, Options, ReadOptions)
+    data: NetworkData = load(graph, reading, method, progress)
+    network = prepare(data, method).network
+    attacks.check_size(network)
+    result = compute(data, replace(method, levels=1), progress)
+    counts = range(min(remove, network.size) + 1)
+    table: dict[str, Any] = {"removed": counts}
+    with machine.running(replace(method, scheduler=None), progress) as context:
+        orders = attacks.removal_orders(network, result.outcome.node_profile.bridgeness, context)
+        with progress.stage("removing nodes", len(orders) * len(counts)) as advance:
+            for name, order in orders.items():
+                table[name] = []
+                for left in context.workers.map(
+                    lambda gone: attacks.efficiency(network, gone), (order[:n] for n in counts)
+                ):
+                    table[name].append(left)
+                    advance(1)
+    for name, order in orders.items():
+        table[f"{name}_node"] = pd.array([None, *result.ids[order[: counts[-1]]]], dtype="str")
+    return pd.DataFrame(table)
