@@ -129,7 +129,11 @@ def choose_weight(
                 f"{shown(found[0])} may hold weights or Unix times; give --weight {found[0]} or --weight none"
             )
     if len(found) > 1:
-        matrix = ", or --format matrix if this is a matrix" if len(found) == len(others) > 1 else ""
+        matrix = (
+            ", or --format matrix if this is a matrix"
+            if len(found) == len(others) and not clear_ends(table.names)
+            else ""
+        )
         raise source.error(
             f"{listed(found)} hold numbers, and none is clearly the weight; "
             f"choose one with --weight, or give --weight none{matrix}"

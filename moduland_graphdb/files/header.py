@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from . import limits
 from .names import clear_ends, id_names, is_heading, key, likely_ends, weight_names
 from .numbers import MISSING, NUMBER
 from .rows import Rows
@@ -45,7 +46,8 @@ def without_title(sheet: Sheet, *, nodes: bool = False) -> Sheet:
         if header is not None:
             return len(cells) != len(top[header]) or not _recurs(cells[:2], rows[header + 1 :])
         apart = rows.line[index + 1] > rows.line[index] + 1 and len(cells) != width
-        odd = len(cells) == 1 < width or (sheet.delimiter == " " and len(cells) > width) or apart
+        phrase = len(cells) > width if sheet.delimiter == " " else len(cells) < width and " " in cells[0]
+        odd = len(cells) == 1 < width or phrase or apart
         if not odd or (len(cells) > 1 and all(map(_is_number, cells))):
             return False
         return not _is_number(cells[0]) and not _recurs(cells[:1], rows[index + 1 :])
@@ -78,6 +80,8 @@ def to_table(sheet: Sheet, ids: Collection[str] | None = None) -> Table:
     if has_header:
         heading = rows.row(0) + [""] * int(rows.count[0] - rows.filled[0])
         rows = rows[1:]
+        if len(rows) and all(re.fullmatch(":?-{3,}:?", cell) for cell in rows.row(0)):
+            rows = rows[1:]  # the rule under a printed table's header
         if len(rows) > 1 and (rows.count == len(heading) + 1).all() and _is_row_numbers(rows.column(0)):
             heading.insert(0, "")  # R gives its row numbers no heading
     width = len(heading) if heading else usual(rows.count)
@@ -85,6 +89,8 @@ def to_table(sheet: Sheet, ids: Collection[str] | None = None) -> Table:
     used = max(
         int(rows.filled.max(initial=0)), len(np.trim_zeros([len(name) for name in heading or []], "b"))
     )
+    if 8 * used * len(rows) > limits.unpacked_limit(len(source.data)):
+        raise source.error(f"nearly all of its {used:,} columns are empty in most rows; remove those")
     names = unique_names(source, (heading or [""] * width)[:used])
     if heading:
         rows = _without_repeats(source, rows, heading[:used])
@@ -153,7 +159,10 @@ def _links_have_header(sheet: Sheet) -> bool:
     if any(map(is_heading, first)) or (names_ends(first) and first[0].rstrip("0123456789") not in stems):
         return True
     coded = all(_shape(cell) in shapes and (len(cell) == 1 or "0" in _shape(cell)) for cell in first[:2])
-    if coded or words or sheet.delimiter == " ":
+    if coded or words:
+        return False
+    if sheet.delimiter == " ":  # such lists seldom have a header
+        source.note(f"{listed(first, 3)} is taken as a link; give --header yes if it is the header")
         return False
     raise source.error(
         f"{listed(first, 3)} may be a header or a link; give --header yes or --header no",

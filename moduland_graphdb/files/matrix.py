@@ -69,7 +69,9 @@ def read_matrix(source: Source, rows: Rows) -> NetworkData | None:
     numeric = pd.Series(top, dtype="str").str.fullmatch(NUMBER)
     if corner and numeric.all():
         return _bare(source, rows) if forced or _is_bare(rows) else None
-    if not forced and (len(rows) > 2 * len(top) or clear_ends(top) or (corner and numeric[0])):
+    if not numeric.any() and (network := _labelled_above(source, top, rows)):
+        return network
+    if not forced and (len(rows) > 2 * len(top) or (clear_ends(top) and top[0]) or (corner and numeric[0])):
         return None
     body, labels = rows[1:], top[corner:]
     names = body.column(0)
@@ -83,8 +85,25 @@ def read_matrix(source: Source, rows: Rows) -> NetworkData | None:
     return _labelled(source, body, pd.Series(labels, dtype="str"), int(rows.line[0]))
 
 
+def _labelled_above(source: Source, top: list[str], rows: Rows) -> NetworkData | None:
+    """A matrix that pandas or R saved with labels on its columns alone, and perhaps with row numbers."""
+    labels, body = top, rows[1:]
+    if len(top) == len(body) + 1 and top[0] == "" and body.column(0).str.isdigit().all():
+        labels, body = top[1:], body.shifted()
+    if (
+        len(set(labels) - {""}) != len(body)
+        or len(labels) != len(body)
+        or clear_ends(labels)
+        or not _is_bare(body)
+    ):
+        return None
+    check_id_lengths(source, pd.Series(labels, dtype="str"), lambda _: int(rows.line[0]))
+    source.note(f"an adjacency matrix of {len(labels):,} nodes, whose rows are in the order of its columns")
+    return _entries(source, body, labels, np.arange(len(labels)))
+
+
 def _is_bare(rows: Rows) -> bool:
-    if (rows.filled != len(rows)).any():
+    if len(rows) < 3 or (rows.filled != len(rows)).any():
         return False
     values = pd.to_numeric(rows.flat()[2].str.replace(",", "."), errors="coerce").to_numpy()
     return not np.isnan(values).any() and looks_like_adjacency(values.reshape(len(rows), -1))

@@ -24,9 +24,10 @@ _THINGS = (
     "word|term|item|entity|species|drug|city|country|team"
 )
 _WEIGHTS = (
-    ("weight", "weights", "edgeweight", "linkweight", "gewicht", "poids", "peso"),
-    ("combinedscore",),
-    ("w", "wt", "value", "strength", "score", "count", "freq", "frequency", "similarity", "confidence"),
+    "(?:edge|link)?weights?|gewicht|poids|peso",
+    "combinedscore",
+    ".*weight|weight(?!ed).*",
+    "w|wt|value|strength|score|count|freq|frequency|similarity|confidence",
 )
 _NODE_IDS = ("id", "nodeid", "node", "vertex", "key", "name", "sharedname", "label")
 _NO_STRENGTH = re.compile(
@@ -65,14 +66,14 @@ def likely_ends(names: Sequence[str]) -> tuple[int, int] | None:
 def weight_names(names: Sequence[str]) -> list[str]:
     """The names that most clearly mean a weight."""
     for tier in _WEIGHTS:
-        if found := [name for name in names if key(name) in tier]:
+        if found := [name for name in names if re.fullmatch(tier, key(name))]:
             return found
     return []
 
 
 def is_clear_weight(name: str) -> bool:
     """Whether the name means the weight, even above a column of text."""
-    return key(name) in _WEIGHTS[0] + _WEIGHTS[1]
+    return any(re.fullmatch(tier, key(name)) for tier in _WEIGHTS[:2])
 
 
 def is_no_strength(name: str) -> bool:

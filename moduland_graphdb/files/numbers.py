@@ -88,7 +88,7 @@ def read_weights(source: Source, column: pd.Series, place: Place, semicolons: bo
             ) from None
     if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
         row = int(bad.argmax())
-        more = f" ({bad.sum() - 1:,} more weights are bad too)" if bad.sum() > 1 else ""
+        more = f" ({bad.sum():,} weights are bad in all)" if bad.sum() > 1 else ""
         cause = _fault(column.iloc[row], weights[row], source.options.decimal)
         raise source.error(f"{cause}, or read without weights by --weight none{more}", place(row))
     return weights

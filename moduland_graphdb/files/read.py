@@ -92,8 +92,10 @@ def read_network(
 def _note_lookalikes(source: Source, network: NetworkData) -> None:
     """Ids stay as typed, so say when two are probably one node that was saved in two ways."""
     ids = pd.Series(network.ids, dtype="str")
+    if not ids.str.contains(r"[^ -~]|\.0$").any():
+        return
     plain = ids.str.normalize("NFC").str.replace("[\u200b\u00ad\u200e\u200f]|\\.0$", "", regex=True)
-    if (plain != ids).any() and (again := plain.duplicated()).any():
+    if (again := plain.duplicated()).any():
         first, second = ids[plain == plain[again].iloc[0]].iloc[:2]
         source.note(f"{first[:40]!a} and {second[:40]!a} are two nodes; spell them alike if they are one")
 

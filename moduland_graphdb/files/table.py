@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..settings import flag_name
 from . import attributes, limits
-from .names import key
+from .names import is_clear_weight, key
 from .numbers import MISSING, NUMBER, Place, read_weights
 from .source import Source, listed, shown
 
@@ -64,9 +64,9 @@ class Table:
 
     def is_numeric(self, name: str) -> bool:
         """Whether most values are numbers, so that the others are faults."""
-        sample = self.sample(name)
-        sample = sample[~sample.str.lower().isin(MISSING)]
-        return len(sample) > 0 and sample.str.fullmatch(NUMBER).mean() >= 0.5
+        sample = self.sample(name).str.lower()
+        sample = sample[~sample.isin(MISSING) | (sample == "nan")]
+        return len(sample) > 0 and sample.str.fullmatch(f"{NUMBER}|nan|-?inf").mean() >= 0.5
 
     def ids(self, name: str, what: str) -> pd.Series:
         """A column of ids as text."""
@@ -136,6 +136,10 @@ def unique_names(source: Source, names: Iterable[object]) -> list[str]:
             )
         name = stem = " ".join(attributes.as_text(given).split()) or f"column_{place}"
         copy = 1
+        if name in unique and is_clear_weight(name) and source.options.weight is None and source.weighted:
+            raise source.error(
+                f"two columns are called {shown(name)}; rename one, or give --weight its number"
+            )
         while name in unique:
             copy += 1
             name = f"{stem}_{copy}"

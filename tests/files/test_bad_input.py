@@ -35,6 +35,8 @@ FAULTS = [
     ("a.csv", HEAD.encode() + b"Jos\xe9,Zo\xc3\xab,1\n", "line 4: .* not valid UTF-8"),
     ("a.csv", HEAD.encode("utf-16")[:-1], "not valid utf-16"),
     ("a.csv", "a,b,lots\nb,c,1\nc,a,2\n", "line 1: the weight 'lots'"),
+    ("a.csv", "a,b,nan\nb,c,nan\n", "line 1: the weight 'nan'"),
+    ("a.csv", "source,target" + ",x" * 1000 + "\n" + "a,b\n" * 20_000, "columns are empty in most rows"),
     ("a.csv", "source,weight,kind\na,1,x\n", "no target"),
     ("a.csv", "source,target\n", "no links"),
     ("a.csv", " \n", "empty"),

@@ -59,7 +59,7 @@ def test_tables_come_back_exactly(kitchen, tmp_path, format):
     for name in TABLES:
         path = tmp_path / "new" / "out" / f"{name}.{format}"
         if format == "csv":
-            table = pd.read_csv(path, dtype=COLUMNS[name], float_precision="round_trip")
+            table = pd.read_csv(path, dtype=COLUMNS[name])
         else:
             table = pd.read_parquet(path)
         assert table.iloc[:, : len(COLUMNS[name])].equals(kitchen.table(name))

@@ -235,6 +235,8 @@ def test_a_matrix_market_array_is_by_columns(read):
         (",a,b,c\na,0,2,1\nb,2,0,0\nc,1,0,0\n", False),
         ("Who meets whom\nname;c;a;b\na;1;-;2,0\nb;;2;-\nc;-;1;\n", False),
         ('"a" "b" "c"\n"a" NA 2 1\n"b" 2 NA 0\n"c" 1 0 NA\n', False),
+        ("a,b,c\n0,2,1\n2,0,0\n1,0,0\n", False),
+        (",a,b,c\n1,0,2,1\n2,2,0,0\n3,1,0,0\n", False),
         (",a,b,c\na,,2,1\nb,,,\nc,,,\n", None),
         (",a,b,c\na,0\nb,2,0\nc,1,0,0\n", None),
     ],

@@ -60,6 +60,10 @@ SAVED = {
     "link ids": "id,a,b,n\n1,ann,José,1.5\n2,José,cy,2\n3,cy,ann,1200.25\n",
     "networkx": "ann José {'weight': 1.5}\nJosé cy {'weight': 2, 'a': 'b'}\ncy ann {'weight': 1200.25}\n",
     "cytoscape": "SUID,shared name,weight\n7,ann (pp) José,1.5\n8,José (pp) cy,2\n9,cy (pp) ann,1200.25\n",
+    "networkx with commas": "ann,José,{'weight': 1.5}\nJosé,cy,{'weight': 2}\ncy,ann,{'weight': 1200.25}\n",
+    "title with a comma": "Who met whom, 2024\n" + BODY,
+    "markdown": "| source | target | weight |\n|---|---|---:|\n"
+    + "".join(f"|{row}|\n" for row in BODY.replace(",", "|").split()),
     "gzip": gzip.compress(PLAIN.encode()),
     "bzip2": bz2.compress(PLAIN.encode()),
     "xz": lzma.compress(PLAIN.encode()),
@@ -124,6 +128,10 @@ def test_ids_stay_as_typed(read, delimiter, header):
         ("% bip unweighted\n1 1\n2 1\n", ("r1", "c1", 1)),
         ("% asym positive\n1 2 5 1100000000\n2 1 1 1200000000\n", ("1", "2", 5)),
         ("a b {}\nb c {}\n", ("a", "b", 1)),
+        ("a\tb\t{}\nb\tc\t{'weight': np.float64(2.0)}\n", ("a", "b", 1)),
+        ("source,target\n%,b\nb,c\n", ("%", "b", 1)),
+        ("source target\nx,y b,c\nb,c d\nd,e f\ng,h f\n", ("x,y", "b,c", 1)),
+        ("source,target,n,Total weight\na,b,3,4\n", ("a", "b", 4)),
     ],
 )
 def test_the_first_link(read, text, first):
@@ -158,6 +166,7 @@ def test_the_first_link(read, text, first):
             {"weight": "Texts"},
             ("a", "b", 2),
         ),
+        ("source,target,weight,weight\na,b,1,2\n", "two columns", {"weight": 4}, ("a", "b", 2)),
         ("a b 3 4\nb c 5 6\n", "clearly the weight", {"weight": 4}, ("a", "b", 4)),
         ("1 2 1082040961\n2 3 1082155839\n", "Unix times", {"weight": "none"}, ("1", "2", 1)),
         ("giver,taker\nann,bob\n", "line 1.*--header", {"header": True}, ("ann", "bob", 1)),
@@ -242,6 +251,8 @@ def test_attributes_get_their_types(read):
         ('from,to,weight,n\na,b,1,"2,019"\n', "'n' is kept as text; --decimal"),
         ("from,to\nJos\u00e9,a\na,Jose\u0301\n", "are two nodes"),
         ("from,to\n1,2.0\n2,3.0\n", "'2' and '2.0' are two nodes"),
+        ("from,to\na,b\n# c,d\n", "comments among the rows are skipped (1, from line 3)"),
+        ("giver taker\nann bob\n", "give --header yes"),
         ("from,to,kind\na,b\nb,c,x\n", "end early"),
         ("source,target\n#tag,b\nb,c\n", "'#tag' on line 2 is taken as an id"),
     ],

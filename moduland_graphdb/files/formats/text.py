@@ -13,13 +13,14 @@ from ...data import NetworkData
 from ..header import Sheet, names_ends, to_table, usual, without_title
 from ..links import from_links
 from ..matrix import read_matrix
-from ..names import id_names, weight_names
+from ..names import clear_ends, id_names, weight_names
 from ..rows import Rows, split
 from ..source import Source, shown
 from ..table import Table
 
 _SAMPLE = 200
 _PLAIN_COMMENT = r"[#%]+(?:\s|$)"
+_DICTIONARY = re.compile(rb"([ \t,;])\{(?:'.{0,2000})?\}$", re.MULTILINE)
 _KONECT = re.compile(rb"% *(sym|asym|bip)\b.*\n(?:% *([0-9]{1,18}) +[0-9]+ +[0-9]+\s*\n)?")
 _SNAP_COUNT = re.compile(rb"^# *Nodes: *[0-9]+,? +Edges: *([0-9]{1,18})\s*$", re.MULTILINE)
 _SNAP_DIRECTION = re.compile(rb"^# *(un)?directed\b", re.MULTILINE | re.IGNORECASE)
@@ -47,6 +48,7 @@ def read(source: Source) -> NetworkData:
             "declares, so it is truncated; fetch it again, or remove that comment",
             int(sheet.rows.line[-1]),
         )
+    del sheet  # its cells take as much memory as the table does
     if konect and konect[1] == b"bip" and len(table.names) > 1:
         source.note(
             "a two-mode network whose sides are numbered apart, so the ids are r1, r2 ... and c1, c2 ..."
@@ -66,13 +68,15 @@ def _sheet(source: Source, ids: Collection[str] | None = None) -> Sheet:
     text, delimiter = source.text, source.options.delimiter
     if hint := re.match(rb'"?sep=([,;|\t])"?[,;\t]*(?=\n)', text, re.IGNORECASE):  # Excel's
         text, delimiter = text[hint.end() :], delimiter or hint[1].decode()
+    text = _without_dictionaries(source, text)
     if delimiter is None:
         lines = _sample(text)
         delimiter = _delimiter(source, lines)
         if ids and delimiter == " " and any(" " in line and line.strip() in ids for line in lines):
             delimiter = "\t"  # one column of ids with blanks in them
-    if delimiter == " ":
-        text = _without_extras(source, text)
+    remarks = b" # " in text or b"\t# " in text
+    if delimiter == " " and remarks and source.options.comments != "no" and b'"' not in text:
+        text = re.sub(rb"[ \t]# .*", b"", text)
     return _without_comments(Sheet(source, split(source, delimiter, text), delimiter))
 
 
@@ -94,11 +98,12 @@ def _delimiter(source: Source, lines: list[str]) -> str:
         some = np.array([count for count in counts if count], int)
         return (len(some) + (some == usual(some)).sum()) / (2 * len(counts))
 
+    words = bare[0].split()
+    if clear_ends(words) and not re.search(r"[\t;,|]", bare[0]) and len(words) == len(bare[-1].split()):
+        return " "
     scores = {mark: evenness([line.count(mark) for line in bare]) for mark in "\t;,|"}
-    if all(
-        re.fullmatch(r"[^,]+[\s|][^,]+[\s|][-0-9.]+,[0-9]+|.*\{.*\}", line) for line in bare if "," in line
-    ):
-        scores[","] *= source.suffix == "csv"  # decimal commas, or NetworkX's attributes
+    if all(re.fullmatch(r"[^,]+[\s|][^,]+[\s|][-0-9.]+,[0-9]+", line) for line in bare if "," in line):
+        scores[","] *= source.suffix == "csv"  # decimal commas
     if all(
         len(line.split()) > 1 and all("|" in id.strip("|") for id in line.split()[:2]) for line in bare[1:]
     ):
@@ -117,19 +122,18 @@ def _delimiter(source: Source, lines: list[str]) -> str:
     return best
 
 
-def _without_extras(source: Source, text: bytes) -> bytes:
-    """Without comments at the ends of lines, and with the weight in place of NetworkX's `{'weight': 2}`."""
-    if source.options.comments != "no" and b'"' not in text and (b" # " in text or b"\t# " in text):
-        text = re.sub(rb"[ \t]# .*", b"", text)
-    if re.search(rb" \{(?:'.*)?\}$", text[:65_536], re.MULTILINE):
-        if re.search(rb"[{ ]'(?!weight')[^']*': ", text):
-            source.note(
-                "of NetworkX's link attributes only the weight is read; save GraphML to keep the others"
-            )
-        weight = rb" \{.*'weight': (?:np\.\w+\()?([^,)}\n]*).*\}$"
-        text = re.sub(weight, rb" \1", text, flags=re.MULTILINE)
-        text = re.sub(rb" \{(?:'.*)?\}$", b"", text, flags=re.MULTILINE)
-    return text
+def _without_dictionaries(source: Source, text: bytes) -> bytes:
+    """With the weight, or else 1, in place of the `{'weight': 2}` that NetworkX ends a line with."""
+    if not _DICTIONARY.search(text[:65_536]):
+        return text
+    if re.search(rb"(?:\{|, )'(?!weight')[^'\n]*': ", text):
+        source.note("of NetworkX's link attributes only the weight is read; save GraphML to keep the others")
+
+    def weight(found: re.Match[bytes]) -> bytes:
+        value = re.search(rb"'weight': (?:np\.\w+\()?([^,)}]*)", found[0])
+        return found[1] + (value[1] if value else b"1")
+
+    return _DICTIONARY.sub(weight if b"'weight': " in text else b"", text)
 
 
 def _without_comments(sheet: Sheet) -> Sheet:
@@ -150,7 +154,9 @@ def _without_comments(sheet: Sheet) -> Sheet:
     if len(plain) and names_ends(plain.row(0)) and (heading is None or sheet.delimiter != " "):
         heading, top = None, opening
     doubtful = marked & (rows.count == width) & (np.arange(len(rows)) > top)
-    doubtful[doubtful] = ~first[doubtful].str.match(_PLAIN_COMMENT).to_numpy()
+    doubtful &= (rows.filled > 1) & ~first.str.match(
+        _PLAIN_COMMENT if sheet.delimiter == " " else r"[#%]+\s"
+    ).to_numpy()
     if opening and rows.row(0)[0] == "#" and sheet.delimiter != " " and rows.count[0] == width:
         doubtful[0], heading = True, None  # a header whose first column numbers the rows
     elif source.options.comments == "yes":
@@ -161,6 +167,8 @@ def _without_comments(sheet: Sheet) -> Sheet:
         and not rows[~marked | doubtful].column(1).str.startswith(("#", "%")).any()
     ):
         doubtful = _settle(sheet, doubtful, opening, has_header=top >= 0 or not marked[0])
+    if len(among := rows.line[opening:][(marked & ~doubtful)[opening:]]):
+        source.note(f"comments among the rows are skipped ({len(among):,}, from line {among[0]})")
     return replace(sheet, rows=rows[~marked | doubtful], heading=heading)
 
 
