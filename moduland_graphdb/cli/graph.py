@@ -106,7 +106,7 @@ def run(
 ) -> None:
     """Stream a network out, find its modules, and write them back."""
     from ..files.export import check_target, write_tables
-    from ..service import analysis
+    from ..service import analysis, preparation
 
     progress = ConsoleProgress()
     names.check(name, "network name")
@@ -126,7 +126,8 @@ def run(
         result = analysis.compute(data, method, progress)
     else:
         if data is not None:
-            analysis.prepare(data, method)  # refuses options that don't suit this file, before it is stored
+            # Options that don't suit the file are refused before it is stored.
+            preparation.own_heights(data, preparation.prepare(data, method), method)
         with open_client(connection, progress) as client:
             if estimate:
                 return _print_estimate(client.estimate(name, **method.given()))

@@ -10,9 +10,9 @@ from ..progress import Progress, Stopwatch
 from ..result import Result
 from ..store import catalog, reading, source
 from ..store.database import Database
+from ..store.finding import Wanted
 from ..store.options import WriteBack
 from ..store.run import begin
-from ..store.source import Wanted
 from .analysis import compute
 
 

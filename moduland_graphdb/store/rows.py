@@ -83,8 +83,7 @@ def _groups(pair: np.ndarray, attributes: list[np.ndarray]) -> np.ndarray:
     A row with a number among its attributes stays by itself, since that number may be a landscape or
     another amount that counts once for each row.
     """
-    repeated = np.flatnonzero(pd.Index(pair).duplicated(keep=False)) if attributes else []
-    if not len(repeated):
+    if not attributes or not len(repeated := np.flatnonzero(pd.Index(pair).duplicated(keep=False))):
         return pair
     columns = [pd.Series(column[repeated].tolist(), dtype=object) for column in attributes]
     numeric = np.any([column.map(type).isin([int, float]) for column in columns], axis=0)

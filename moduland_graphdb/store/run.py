@@ -21,9 +21,10 @@ from . import catalog, cleanup, ingest, names, results, schema, source, stream
 from .batches import Batches
 from .catalog import Network
 from .database import Database, TooLarge
+from .finding import Wanted
 from .lock import Lock, hold
 from .options import DEFAULT_PREFIX, WriteBack
-from .source import Snapshot, Wanted
+from .source import Snapshot
 
 RUNS_KEPT = 20
 

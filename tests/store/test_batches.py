@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+
+from moduland_graphdb.store.batches import Batches, rounds
+from moduland_graphdb.store.database import TooLarge
+
+
+@pytest.mark.parametrize("lanes", [2, 3, 4])
+def test_rounds_take_every_link_once_and_their_parts_share_no_node(lanes):
+    source, target = np.random.default_rng(lanes).integers(0, 2000, (2, 20_000))
+    taken = []
+    for parts in rounds(source, target, lanes):
+        nodes = [set(source[part]) | set(target[part]) for part in parts]
+        assert len(parts) == lanes
+        assert sum(map(len, nodes)) == len(set.union(*nodes))
+        taken += parts
+    assert sorted(np.concatenate(taken)) == list(range(20_000))
+
+
+def test_batches_are_halved_until_they_fit_and_answer_in_order():
+    def work(rows, lane):
+        if len(rows) > 7 or 500 in rows:
+            raise TooLarge
+        return list(rows)
+
+    assert [row for batch in Batches(work, 64).over(300) for row in batch] == list(range(300))
+    with pytest.raises(TooLarge):
+        Batches(work, 64).over(600)
