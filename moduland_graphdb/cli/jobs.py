@@ -32,8 +32,8 @@ def job(
         print(printable(f"{file} is sound{size}"))
         return
     report = run_job(file, progress=progress, **connection.given())
-    for line in (*str(report.stored).splitlines(), str(report.run)):
-        print(printable(line))
+    for line in (report.stored, report.run):
+        print(printable(str(line)))
     print_summary(report.run.summary)
     for path in report.files:
         print(printable(f"wrote {path}"))

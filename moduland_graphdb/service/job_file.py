@@ -121,8 +121,9 @@ def within(path: Path, table: str | None = None) -> Iterator[None]:
 def _parsed(path: Path) -> dict[str, Any]:
     source = Source(name=str(path), options=ReadOptions())
     source.load(path)
+    text = source.text.decode().replace("\u00a0", " ")  # pasted from a web page, and unseen
     try:
-        return tomllib.loads(source.text.decode())
+        return tomllib.loads(text)
     except RecursionError:
         raise InputError("its values are nested too deeply; mend the file") from None
     except ValueError as error:

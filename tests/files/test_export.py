@@ -58,10 +58,7 @@ def test_tables_come_back_exactly(kitchen, tmp_path, format):
     assert sorted(path.name for path in written) == sorted(content(tmp_path / "new" / "out"))
     for name in TABLES:
         path = tmp_path / "new" / "out" / f"{name}.{format}"
-        if format == "csv":
-            table = pd.read_csv(path, dtype=COLUMNS[name])
-        else:
-            table = pd.read_parquet(path)
+        table = pd.read_csv(path, dtype=COLUMNS[name]) if format == "csv" else pd.read_parquet(path)
         assert table.iloc[:, : len(COLUMNS[name])].equals(kitchen.table(name))
     summary = json.loads(written[-1].read_text())
     assert summary == kitchen.summary | {"files": [f"{name}.{format}" for name in TABLES]}

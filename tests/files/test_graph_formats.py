@@ -251,6 +251,7 @@ def test_other_matrices(read, refusal):
     assert links(read(",a,b\na,0,2\nb,3,0\n")) == [("a", "b", 2), ("b", "a", 3)]
     assert links(read(",0,1,2\n0,0,1,0\n1,1,0,5\n2,0,5,0\n")) == [("0", "1", 1), ("1", "2", 5)]
     assert links(read("0 1 0\n1 0 5\n0 5 0\n")) == [("1", "2", 1), ("2", "3", 5)]
+    assert links(read(",a,{}\na,0,2\n{},0,0\n")) == [("a", "{}", 2)]
     two_mode = ",x,y\np,1,0\nq,1,2\n"
     assert "--format matrix" in refusal(two_mode)
     assert links(read(two_mode, format="matrix")) == [("p", "x", 1), ("q", "x", 1), ("q", "y", 2)]

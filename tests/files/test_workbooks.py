@@ -117,6 +117,11 @@ def test_parquet(read, refusal):
     )
 
 
+def test_parquet_with_damaged_text(refusal):
+    content = pd.DataFrame({"from": ["first"], "to": ["b"]}).to_parquet(compression=None)
+    assert "not sound Parquet" in refusal(content.replace(b"first", b"fir\xfft"), "a.parquet")
+
+
 NODES = pd.DataFrame({"age": [30, 4, 5], "name": ["b", "a", "new york"]})
 
 

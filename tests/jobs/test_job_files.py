@@ -25,7 +25,7 @@ def job(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_job_as_windows_saves_it(job, tmp_path, encoding):
-    text = JOB + 'nodes = "more/nodes.csv"\nweight = 3\n[run]\nmax-zone = 9\n[export]\nout = "out"\n'
+    text = JOB + 'nodes = "more/nodes.csv"\nweight =\u00a03\n[run]\nmax-zone = 9\n[export]\nout = "out"\n'
     loaded = load_job(job(text.replace("\n", "\r\n").encode(encoding)))
     ((file, reading),) = loaded.sources
     assert (loaded.network, loaded.method.max_zone, reading.weight) == ("café", 9, 3)

@@ -23,7 +23,9 @@ def frame(source: Source) -> pd.DataFrame:
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         # Runs of one value take next to no room even unpacked, so count each value as a byte at least.
         source.check_unpacked(max(size, about.num_rows * about.num_columns))
-        return file.read().to_pandas(
+        table = file.read()
+        table.validate(full=True)  # damaged text shows only here
+        return table.to_pandas(
             types_mapper=lambda type: pd.ArrowDtype(type) if pa.types.is_integer(type) else None
         )
     except InputError:

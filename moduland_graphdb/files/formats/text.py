@@ -124,7 +124,7 @@ def _delimiter(source: Source, lines: list[str]) -> str:
 
 def _without_dictionaries(source: Source, text: bytes) -> bytes:
     """With the weight, or else 1, in place of the `{'weight': 2}` that NetworkX ends a line with."""
-    if not _DICTIONARY.search(text[:65_536]):
+    if not all(_DICTIONARY.search(line.encode()) for line in _sample(text)):
         return text
     if re.search(rb"(?:\{|, )'(?!weight')[^'\n]*': ", text):
         source.note("of NetworkX's link attributes only the weight is read; save GraphML to keep the others")
