@@ -21,5 +21,15 @@ services:
       retries: 30
     stop_grace_period: 2m
 
+  # Only with `docker compose --profile neodash up`. See docs/bi-tools.md.
+  neodash:
+    image: neo4jlabs/neodash:2.4.11
+    profiles: [neodash]
+    ports:
+      - "127.0.0.1:5005:5005"
+    depends_on:
+      neo4j:
+        condition: service_healthy
+
 volumes:
   data:

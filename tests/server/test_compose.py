@@ -23,3 +23,8 @@ def test_it_is_as_private_as_the_local_server():
     assert environment["NEO4J_AUTH"].startswith("neo4j/${NEO4J_PASSWORD:?")
     assert environment["NEO4J_dbms_usage__report_enabled"] == "false"
     assert environment["NEO4J_client_allow__telemetry"] == "false"
+
+
+def test_neodash_starts_only_when_asked_for_and_on_loopback():
+    service = YAML(typ="safe").load(FILE)["services"]["neodash"]
+    assert (service["profiles"], service["ports"]) == (["neodash"], ["127.0.0.1:5005:5005"])

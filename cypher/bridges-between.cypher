@@ -1,0 +1,16 @@
+// The nodes that bridge two modules, each with its part of their overlap.
+// $network text: the network's name
+// $first integer: one module's number
+// $second integer: the other module's number
+// $level integer = 0: the level, from 0
+// $limit integer = 20: the most rows
+MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+MATCH (:ModulandModule {network: $network, level: $level, module: $first})<-[a:IN_MODULE]-(n),
+  (n)-[b:IN_MODULE]->(:ModulandModule {network: $network, level: $level, module: $second})
+WITH {id: coalesce(toString(n[run.key]), elementId(n)), first: a.share, second: b.share,
+  area: CASE WHEN a.strength < b.strength THEN a.strength ELSE b.strength END} AS bridge
+WITH collect(bridge) AS bridges, sum(bridge.area) AS total
+UNWIND bridges AS bridge
+RETURN bridge.id AS id, bridge.area / total AS bridgeness, bridge.first AS first_share, bridge.second AS second_share
+ORDER BY bridgeness DESC, id
+LIMIT $limit

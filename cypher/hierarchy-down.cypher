@@ -1,0 +1,10 @@
+// The modules under a module, level by level, each under its strongest parent.
+// $network text: the network's name
+// $module integer: the module's number within its level
+// $level integer = 1: the module's level
+// $limit integer = 100: the most rows
+MATCH (m:ModulandModule)-[:PART_OF* {rank: 1}]->(:ModulandModule {network: $network, level: $level, module: $module})
+RETURN m.level AS level, m.module AS module, m.name AS name, m.size AS size, m.effective_size AS effective_size,
+  m.parent AS parent
+ORDER BY level DESC, module
+LIMIT $limit

@@ -1,0 +1,25 @@
+// The highest links of the landscape.
+// $network text: the network's name
+// $limit integer = 20: the most rows
+MATCH (network:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+CALL (network, run) {
+  WITH * WHERE network.kind = 'ingested'
+  MATCH (n:NetworkNode {network: $network}) WHERE n.id IS NOT NULL
+  RETURN n
+  UNION ALL
+  WITH * WHERE network.kind = 'projection'
+  MATCH (n)  // your own labels have no index of ours
+  RETURN n
+}
+MATCH (n)-[l]->() WHERE l[run.prefix + 'run'] = run.id
+WITH run, l ORDER BY l[run.prefix + 'height'] DESC
+// Several relationships can be one link.
+WITH run, l, [x IN [startNode(l), endNode(l)] | coalesce(toString(x[run.key]), elementId(x))] AS ends
+WITH run, l, ends,
+  CASE WHEN run.options CONTAINS '"directed": true' THEN l[run.prefix + 'reversed'] ELSE ends[0] > ends[1] END AS turned
+WITH run, l, CASE WHEN turned THEN reverse(ends) ELSE ends END AS ends
+WITH DISTINCT ends, l[run.prefix + 'module'] AS module, l[run.prefix + 'height'] AS height,
+  l[run.prefix + 'overlap'] AS overlap, l[run.prefix + 'bridgeness'] AS bridgeness
+LIMIT $limit
+RETURN ends[0] AS source, ends[1] AS target, module, height, overlap, bridgeness
+ORDER BY height DESC, source, target

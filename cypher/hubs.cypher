@@ -1,0 +1,23 @@
+// The highest nodes: date hubs have more bridgeness for their height than the median of these, party hubs don't.
+// $network text: the network's name
+// $limit integer = 20: how many nodes count as hubs
+MATCH (network:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+CALL (network, run) {
+  WITH * WHERE network.kind = 'ingested'
+  MATCH (n:NetworkNode {network: $network}) WHERE n.id IS NOT NULL
+  RETURN n
+  UNION ALL
+  WITH * WHERE network.kind = 'projection'
+  MATCH (n)  // your own labels have no index of ours
+  RETURN n
+}
+WITH * WHERE n[run.prefix + 'run'] = run.id AND n[run.prefix + 'height'] > 0
+WITH run, n, coalesce(toString(n[run.key]), elementId(n)) AS id, n[run.prefix + 'height'] AS height
+ORDER BY height DESC, id
+LIMIT $limit
+WITH {id: id, height: height, module: n[run.prefix + 'module'], bridgeness: n[run.prefix + 'bridgeness']} AS hub
+WITH collect(hub) AS hubs, percentileCont(hub.bridgeness / hub.height, 0.5) AS median
+UNWIND hubs AS hub
+RETURN hub.id AS id, hub.module AS module, hub.height AS height, hub.bridgeness AS bridgeness,
+  CASE WHEN hub.bridgeness / hub.height > median THEN 'date' ELSE 'party' END AS kind
+ORDER BY height DESC, id

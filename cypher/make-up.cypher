@@ -1,0 +1,13 @@
+// A module's make-up by a node property: members are counted by their shares.
+// $network text: the network's name
+// $module integer: the module's number within its level
+// $property text: the name of a property of the nodes
+// $level integer = 0: the level, from 0
+// $limit integer = 20: the most rows
+MATCH (n)-[r:IN_MODULE]->(:ModulandModule {network: $network, level: $level, module: $module})
+WITH n[$property] AS value, count(n) AS nodes, sum(r.share) AS members
+WITH collect({value: value, nodes: nodes, members: members}) AS parts, sum(members) AS total
+UNWIND parts AS part
+RETURN part.value AS value, part.nodes AS nodes, part.members AS members, part.members / total AS fraction
+ORDER BY members DESC, value
+LIMIT $limit

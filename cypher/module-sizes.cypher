@@ -1,0 +1,7 @@
+// How many modules of a level have 1, 2 to 3, 4 to 7 ... effective members.
+// $network text: the network's name
+// $level integer = 0: the level, from 0
+MATCH (m:ModulandModule {network: $network, level: $level})
+WITH CASE WHEN m.effective_size < 1.5 THEN 0 ELSE toInteger(log(round(m.effective_size) + 0.5) / log(2)) END AS power
+RETURN toInteger(2 ^ power) AS smallest, toInteger(2 ^ (power + 1)) - 1 AS largest, count(*) AS modules
+ORDER BY smallest

@@ -1,0 +1,9 @@
+// The modules that overlap a module most.
+// $network text: the network's name
+// $module integer: the module's number within its level
+// $level integer = 0: the level, from 0
+// $limit integer = 20: the most rows
+MATCH (:ModulandModule {network: $network, level: $level, module: $module})-[o:OVERLAPS]-(m:ModulandModule)
+RETURN m.module AS module, m.name AS name, m.effective_size AS effective_size, max(o.weight) AS weight
+ORDER BY weight DESC, module
+LIMIT $limit

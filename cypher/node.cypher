@@ -1,0 +1,20 @@
+// A node's measures, and its own properties.
+// $network text: the network's name
+// $node text: the node's id
+MATCH (network:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+CALL (network, run) {
+  WITH * WHERE network.kind = 'ingested'
+  MATCH (n:NetworkNode {network: $network, id: $node})
+  RETURN n
+  UNION ALL
+  WITH * WHERE network.kind = 'projection'
+  MATCH (n)  // your own labels have no index of ours
+  WHERE coalesce(toString(n[run.key]), elementId(n)) = $node AND (n[run.prefix + 'run'] = run.id
+    OR EXISTS { (n)-[:IN_MODULE]->(m:ModulandModule) WHERE m.run = run.id })
+  RETURN n
+}
+WITH network, run, n, CASE WHEN n[run.prefix + 'run'] = run.id THEN n END AS measured
+RETURN $node AS id, measured[run.prefix + 'module'] AS module, measured[run.prefix + 'height'] AS height,
+  measured[run.prefix + 'overlap'] AS overlap, measured[run.prefix + 'bridgeness'] AS bridgeness,
+  [key IN keys(n) WHERE NOT (key STARTS WITH run.prefix OR key = coalesce(run.key, '')
+    OR network.kind = 'ingested' AND key = 'network') | [key, n[key]]] AS properties

@@ -1,0 +1,22 @@
+// The nodes most like a node: similarity is the sum of the smaller shares, from 0 to 1.
+// $network text: the network's name
+// $node text: the node's id
+// $limit integer = 20: the most rows
+MATCH (network:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+CALL (network, run) {
+  WITH * WHERE network.kind = 'ingested'
+  MATCH (n:NetworkNode {network: $network, id: $node})
+  RETURN n
+  UNION
+  // We have no index on a projection's nodes, so they are found through their modules.
+  WITH * WHERE network.kind = 'projection'
+  MATCH (n)-[:IN_MODULE {rank: 1}]->(:ModulandModule {network: $network, level: 0})
+  WHERE coalesce(toString(n[run.key]), elementId(n)) = $node
+  RETURN n
+}
+MATCH (n)-[a:IN_MODULE {level: 0}]->(m:ModulandModule)<-[b:IN_MODULE]-(other) WHERE m.run = run.id
+WITH run, other, sum(CASE WHEN a.share < b.share THEN a.share ELSE b.share END) AS similarity,
+  max(b.strength / b.share) AS height
+RETURN coalesce(toString(other[run.key]), elementId(other)) AS id, similarity, height
+ORDER BY round(similarity, 9) DESC, height DESC, id
+LIMIT $limit

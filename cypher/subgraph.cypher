@@ -1,0 +1,44 @@
+// For drawing: the strongest nodes of the largest level-0 modules in a module, with their shares and links.
+// $network text: the network's name
+// $module integer = -1: a module's number, or -1 for the whole network
+// $level integer = 0: the level, from 0
+// $modules integer = 1: the most level-0 modules; a level-0 module is joined by those that overlap it most
+// $members integer = 100: the most nodes of each
+// $rank integer = 1000: count only memberships up to this rank; 1 is a node's strongest
+MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
+CALL () {
+  MATCH (m:ModulandModule {network: $network, level: 0}) WHERE $module < 0 AND m.module < $modules
+  RETURN m, m.size AS weight
+  UNION ALL
+  MATCH (m)-[:PART_OF*0.. {rank: 1}]->(:ModulandModule {network: $network, level: $level, module: $module})
+  WHERE m.level = 0
+  RETURN m, m.size AS weight
+  UNION ALL
+  MATCH (m)-[o:OVERLAPS]-(:ModulandModule {network: $network, level: 0, module: $module}) WHERE $level = 0
+  RETURN m, o.weight AS weight
+}
+WITH run, m, max(weight) AS weight
+ORDER BY $level = 0 AND m.module = $module DESC, weight DESC, m.module
+LIMIT $modules
+CALL (run, m) {
+  MATCH (n)-[r:IN_MODULE]->(m) WHERE r.rank <= $rank
+  WITH n, r ORDER BY r.strength DESC, coalesce(toString(n[run.key]), elementId(n)) LIMIT $members
+  RETURN n, r
+}
+WITH run, n, max(r.strength / r.share) AS height
+WITH run, collect(n) AS shown, collect({n: n, height: height}) AS rows
+UNWIND rows AS row
+WITH run, shown, row.n AS n, row.height AS height
+RETURN coalesce(toString(n[run.key]), elementId(n)) AS id, height,
+  COLLECT {
+    MATCH (n)-[r:IN_MODULE {level: 0}]->(m:ModulandModule) WHERE m.run = run.id
+    RETURN {module: m.module, name: m.name, share: r.share} ORDER BY r.rank
+  } AS shares,
+  COLLECT {
+    MATCH (n)-[l]->(other)
+    WHERE CASE WHEN 'links' IN run.written THEN l[run.prefix + 'run'] = run.id ELSE type(l) IN run.types END
+      AND other IN shown AND other <> n
+    RETURN DISTINCT {id: coalesce(toString(other[run.key]), elementId(other)), height: l[run.prefix + 'height'],
+      reversed: coalesce(l[run.prefix + 'reversed'], false)}
+  } AS links
+ORDER BY height DESC, id

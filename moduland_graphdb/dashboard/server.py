@@ -1,0 +1,41 @@
+"""Listening for browsers."""
+
+import ipaddress
+import logging
+import socket
+from typing import Any
+
+import waitress
+
+from ..errors import InputError
+from ..service.client import Client
+from .app import create_app
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port, so that a clash shows before a database is started."""
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError, UnicodeError) as error:
+        reason = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        raise InputError(
+            f"can't listen on {host} port {port} ({reason}): choose another --port or --host"
+        ) from None
+
+
+def is_private(listener: socket.socket) -> bool:
+    """Whether only this machine can connect."""
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+
+
+def address(listener: socket.socket) -> str:
+    """The first page's URL."""
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+def create(client: Client, listener: socket.socket) -> Any:
+    """A server whose `run()` answers until it is interrupted."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a request that waits its turn is no news
+    app = create_app(client, private=is_private(listener))
+    return waitress.create_server(app, sockets=[listener], threads=6, max_request_body_size=1024)

@@ -1,0 +1,67 @@
+// What the pages do besides following links: switch networks, notice a new run, and move the map.
+"use strict";
+
+const POLL_MS = 5000;
+
+document.getElementById("network")?.addEventListener("change", (event) => location.assign(event.target.value));
+addEventListener("beforeunload", () => document.body.classList.add("loading"));
+addEventListener("pageshow", () => document.body.classList.remove("loading"));
+
+function watchForRuns(banner) {
+  async function look() {
+    if (document.hidden || !banner.hidden) return;
+    const response = await fetch(banner.dataset.source).catch(() => null); // the server may have been stopped
+    if (response?.ok) banner.hidden = (await response.json()).version === banner.dataset.version;
+  }
+  setInterval(look, POLL_MS);
+  addEventListener("focus", look);
+}
+
+function moveMap(map) {
+  const box = map.viewBox.baseVal;
+  const { width, height } = box;
+  const at = (event) => new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+  function moveTo(x, y) {
+    box.x = Math.min(Math.max(x, 0), width - box.width);
+    box.y = Math.min(Math.max(y, 0), height - box.height);
+  }
+  function zoom(factor, { x, y } = { x: box.x + box.width / 2, y: box.y + box.height / 2 }) {
+    const ratio = Math.min(Math.max(box.width / factor, width / 8), width) / box.width;
+    box.width *= ratio;
+    box.height *= ratio;
+    moveTo(x - (x - box.x) * ratio, y - (y - box.y) * ratio);
+  }
+  map.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    zoom(Math.exp(-event.deltaY / 400), at(event));
+  });
+  for (const button of document.querySelectorAll("#zoom button")) {
+    button.addEventListener("click", () => zoom(Number(button.dataset.factor)));
+  }
+
+  let grip = null;
+  let travelled = 0;
+  map.addEventListener("dragstart", (event) => event.preventDefault());
+  map.addEventListener("pointerdown", (event) => ([grip, travelled] = [at(event), 0]));
+  addEventListener("pointerup", () => (grip = null));
+  map.addEventListener("pointermove", (event) => {
+    if (!grip) return;
+    travelled += Math.hypot(event.movementX, event.movementY);
+    moveTo(box.x + grip.x - at(event).x, box.y + grip.y - at(event).y);
+  });
+  map.addEventListener("click", (event) => event.detail && travelled > 6 && event.preventDefault());
+
+  // A disc, its lines and its row in the table light up together.
+  document.addEventListener("pointerover", (event) => {
+    const place = event.target.closest("[data-place]")?.dataset.place;
+    for (const lit of document.querySelectorAll(".lit")) lit.classList.remove("lit");
+    for (const part of document.querySelectorAll(`[data-place="${place}"], [data-ends~="${place}"]`)) {
+      part.classList.add("lit");
+    }
+  });
+}
+
+const banner = document.getElementById("renewed");
+if (banner) watchForRuns(banner);
+const map = document.getElementById("map");
+if (map) moveMap(map);

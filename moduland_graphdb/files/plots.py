@@ -1,0 +1,147 @@
+"""The map and the landscape as figures for a paper or a slide."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.colors import LightSource, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, FancyArrowPatch, Patch, Wedge
+from matplotlib.patheffects import withStroke
+from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+from .scenes import FAINT, HEIGHT, INK, WIDTH, Disc, Landscape, Map, is_dark, short
+
+_INCHES = 10
+_POINTS = 72 * _INCHES / WIDTH  # in one unit of a map
+_ELEVATION, _AZIMUTH = 32, -72
+
+
+def map_figure(scene: Map) -> Figure:
+    """Discs, lines and labels where the dashboard has them."""
+    figure = _page(scene.title, [scene.caption, *scene.notes], 7.8)
+    axes = figure.add_axes((0, 0.11, 1, _INCHES * HEIGHT / WIDTH / 7.8), xlim=(0, WIDTH), ylim=(HEIGHT, 0))
+    axes.set_axis_off()
+    for line in scene.lines:
+        x, y, to_x, to_y = scene.ends(line)
+        arrow = FancyArrowPatch(
+            (x, y),
+            (to_x, to_y),
+            arrowstyle="-|>" if scene.directed else "-",
+            mutation_scale=9,
+            shrinkA=0,
+            shrinkB=0,
+        )
+        arrow.set(color=FAINT, alpha=0.3 + 0.4 * line.strength, linewidth=0.5 + 2.2 * line.strength, zorder=0)
+        axes.add_patch(arrow)
+
+    def draw(disc: Disc, inside: bool = False) -> None:
+        centre, colour, start = (disc.x, disc.y), disc.slices[0][0], -90.0
+        if disc.parts:
+            pale = 0.12 * np.array(to_rgb(colour)) + 0.88
+            axes.add_patch(Circle(centre, disc.radius, facecolor=pale, edgecolor=colour, linewidth=1.4))
+        else:
+            for colour, share in disc.slices:
+                axes.add_patch(Wedge(centre, disc.radius, start, start + 360 * share, facecolor=colour))
+                start += 360 * share
+        for part in disc.parts:
+            draw(part, inside=True)
+        if disc.label:
+            x, y, size, text = disc.label
+            written = axes.text(
+                x, y, text, size=size * _POINTS * 0.92, ha="center", va="center", parse_math=False
+            )
+            written.set_color("white" if inside and is_dark(colour) else INK)
+            if not inside:
+                written.set_bbox({"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
+
+    for disc in scene.discs:
+        draw(disc)
+    if scene.legend:
+        handles = [Patch(facecolor=key.colour) for key in scene.legend]
+        names = [short(key.text, 18) for key in scene.legend]
+        legend = figure.legend(
+            handles,
+            names,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 0.055),
+            ncols=6,
+            frameon=False,
+            fontsize=8.5,
+        )
+        for name in legend.get_texts():
+            name.set_parse_math(False)
+    return figure
+
+
+def landscape_figure(scene: Landscape) -> Figure:
+    """The hills in perspective, with the nodes and links on the slopes that face the viewer."""
+    figure = _page(
+        scene.title, ["Each hill is a module, and colours mix by the nodes' shares.", *scene.notes], 6.6
+    )
+    axes = figure.add_axes((0, 0.03, 1, 0.92), projection="3d", computed_zorder=False, facecolor="none")
+    x, y, z = np.moveaxis(scene.ground, -1, 0)
+    rise = 0.36 * np.sqrt(np.ptp(x) * np.ptp(y))
+    light = LightSource(150, 55).hillshade(z * rise, dx=y[0, 1] - y[0, 0], dy=x[1, 0] - x[0, 0])
+    shaded = np.clip(scene.ground_colours * (1 + 0.4 * (light - light[0, 0]))[..., None], 0, 1)
+    axes.plot_surface(
+        x, y, z, facecolors=shaded, rstride=1, cstride=1, shade=False, linewidth=0.4, rasterized=True
+    )
+
+    steps = np.stack([scene.paths[:, :-1], scene.paths[:, 1:]], 2).reshape(-1, 2, 3)
+    steps = steps[_in_sight(steps.mean(1), scene.ground, rise)]
+    axes.add_collection(
+        Line3DCollection(steps, colors=INK, linewidths=0.35, alpha=0.28, zorder=2), autolim=False
+    )
+    seen = _in_sight(scene.points, scene.ground, rise)
+    size = 20 if len(seen) < 120 else 8
+    axes.scatter(
+        *scene.points[seen].T,
+        c=scene.colours[seen] * 0.8,
+        s=size,
+        edgecolors="white",
+        linewidths=0.4,
+        depthshade=False,
+        zorder=3,
+    )
+    for row, key in scene.peaks:
+        name = axes.text(
+            *scene.points[row] + (0, 0, 0.035), key.text, ha="center", va="bottom", parse_math=False
+        )
+        name.set(size=9, color=INK, zorder=4, path_effects=[withStroke(linewidth=2.5, foreground="white")])
+
+    axes.view_init(_ELEVATION, _AZIMUTH)
+    axes.set_proj_type("ortho")
+    axes.set_box_aspect((np.ptp(x), np.ptp(y), rise), zoom=1.38)
+    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), zlim=(0, 1), xticks=[], yticks=[])
+    axes.set_zticks([at for at, _ in scene.ticks], [text for _, text in scene.ticks], size=8)
+    axes.tick_params(axis="z", pad=8, colors="#566370")
+    axes.set_zlabel(scene.axis, size=9, labelpad=18, color="#566370")
+    axes.grid(False)
+    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
+        axis.pane.set_visible(False)
+        axis.line.set_color(FAINT if axis is axes.zaxis else "none")
+    for artist in axes.get_children():
+        artist.set_clip_on(False)
+    return figure
+
+
+def _in_sight(points: np.ndarray, ground: np.ndarray, rise: float) -> np.ndarray:
+    """Which points no hill hides. Matplotlib has no depth buffer, and would draw them through it."""
+    up, round_ = np.radians([_ELEVATION, _AZIMUTH])
+    ray = np.array([np.cos(round_), np.sin(round_), np.tan(up) / rise])
+    corner, cell = ground[0, 0, :2], ground[1, 1, :2] - ground[0, 0, :2]
+    seen = np.ones(len(points), bool)
+    for distance in np.linspace(2 * cell.max(), 1 / ray[2], 80):
+        at = points + distance * ray
+        row, column = (
+            np.clip(np.rint((at[:, :2] - corner) / cell), 0, np.array(ground.shape[:2]) - 1).astype(int).T
+        )
+        seen &= ground[row, column, 2] <= at[:, 2] + 0.02
+    return seen
+
+
+def _page(title: str, notes: list[str], inches: float) -> Figure:
+    figure = Figure(figsize=(_INCHES, inches))
+    figure.text(0.03, 0.97, short(title, 80), size=14, weight="bold", color=INK, va="top", parse_math=False)
+    figure.text(0.03, 0.015, textwrap.fill(" ".join(notes), 150), size=8.5, color="#566370", va="bottom")
+    return figure

@@ -1,0 +1,132 @@
+"""Pictures as plain geometry, which the dashboard and the figure files both draw."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+WIDTH, HEIGHT = 1000, 640  # of a map, whose y runs downwards
+INK, FAINT = "#1c2733", "#8793a0"
+
+
+class Module(NamedTuple):
+    """A module, by its place in the hierarchy."""
+
+    level: int
+    module: int
+
+
+class Key(NamedTuple):
+    """An entry of a legend. `module` is None for the one that stands for all others."""
+
+    colour: str
+    text: str
+    module: Module | None
+
+
+class Label(NamedTuple):
+    """Text that is centred on a point."""
+
+    x: float
+    y: float
+    size: float
+    text: str
+
+
+@dataclass
+class Disc:
+    """A module or a node on a map.
+
+    Attributes:
+        target: the module, or the node's id.
+        slices: colours with their fractions, which add up to 1.
+        figure: its number in a table: effective members, or the share in the module on view.
+        parts: a module's largest parts, drawn inside it.
+    """
+
+    target: Module | str
+    name: str
+    about: str
+    slices: list[tuple[str, float]]
+    radius: float
+    figure: str = ""
+    x: float = 0
+    y: float = 0
+    label: Label | None = None
+    parts: list["Disc"] = field(default_factory=list)
+
+
+class Line(NamedTuple):
+    """A link between two discs, by their places in the map's list. `strength` runs from 0 to 1."""
+
+    source: int
+    target: int
+    strength: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map:
+    """One step of the zoom-in map. `notes` say what is left out, and `cut` whether discs are."""
+
+    title: str
+    caption: str
+    discs: list[Disc]
+    lines: list[Line]
+    directed: bool
+    legend: list[Key]
+    cut: bool
+    notes: list[str]
+
+    def ends(self, line: Line) -> tuple[float, float, float, float]:
+        """Where a line leaves one disc's edge and meets the other's."""
+        a, b = self.discs[line.source], self.discs[line.target]
+        length = max(float(np.hypot(b.x - a.x, b.y - a.y)), 1e-9)
+        dx, dy = (b.x - a.x) / length, (b.y - a.y) / length
+        return a.x + dx * a.radius, a.y + dy * a.radius, b.x - dx * b.radius, b.y - dy * b.radius
+
+
+@dataclass(frozen=True, kw_only=True)
+class Landscape:
+    """Hills over a network. Altitudes run from 0 to 1, and `ticks` say which heights they stand for.
+
+    Attributes:
+        ground: rows × columns × (x, y, altitude).
+        ground_colours: rows × columns × RGB, from 0 to 1.
+        points: a row of x, y and altitude for each node.
+        paths: links × steps × (x, y, altitude), along the ground.
+        peaks: the labelled hills, each with the row of its highest node.
+    """
+
+    title: str
+    ground: np.ndarray
+    ground_colours: np.ndarray
+    ids: list[str]
+    about: list[str]
+    points: np.ndarray
+    colours: np.ndarray
+    paths: np.ndarray
+    peaks: list[tuple[int, Key]]
+    axis: str
+    ticks: list[tuple[float, str]]
+    notes: list[str]
+
+
+def short(text: str, most: int = 24) -> str:
+    """A user's text as a label: one line, cut in the middle, since ids often differ only at one end."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return text if len(text) <= most else text[: most - most // 3 - 1] + "…" + text[-(most // 3) :]
+
+
+def number(value: float | None) -> str:
+    """A measure as people read it."""
+    if value is None:
+        return "–"
+    if isinstance(value, int) or 1000 <= abs(value) < 1e9:
+        return f"{value:,.0f}"
+    return f"{value:.4g}" if 100 <= abs(value) < 1000 else f"{value:.3g}"
+
+
+def is_dark(colour: str) -> bool:
+    """Whether white text reads better on this colour than ink does."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return 0.299 * red + 0.587 * green + 0.114 * blue < 135

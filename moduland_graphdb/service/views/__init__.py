@@ -1,0 +1,1 @@
+"""From the named queries to pictures, for the dashboard and for `moduland plot`."""

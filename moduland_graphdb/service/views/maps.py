@@ -1,0 +1,198 @@
+"""The zoom-in map (VIII): the top level's modules, a module's parts, or a level-0 module's nodes."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...files.scenes import HEIGHT, WIDTH, Disc, Key, Line, Map, Module, number
+from . import colours, layout
+from .reader import Reader, Row, Unavailable
+
+MODULES, NODES = 40, 80  # the most that a map shows unless asked for more
+_LINES_A_DISC = 4
+_ROOM_FOR_PARTS = 26
+
+
+def descend(read: Reader, focus: Module | None) -> Module | None:
+    """The first place at or under `focus` that has more than one thing to show."""
+    read.need()
+    while focus is None or focus.level > 0:
+        level, rows = _modules(read, focus, 1)
+        if not rows or rows[0]["total"] > 1 or (level == 0 and not read.wrote("memberships")):
+            break
+        focus = Module(level, rows[0]["module"])
+    return focus
+
+
+def zoom_map(read: Reader, focus: Module | None, limit: int | None = None) -> Map:
+    """What is inside a module, or the top level if `focus` is None."""
+    read.need()
+    path = read.ancestors(focus)
+    if focus and focus.level == 0:
+        return _node_map(read, focus, path[-1]["name"], limit or NODES)
+    level, rows = _modules(read, focus, limit or MODULES)
+    title = f"Level {level} modules " + (f"in {path[-1]['name']}" if path else f"of {read.name}")
+    return _module_map(read, level, rows, title)
+
+
+def level_map(read: Reader, level: int, limit: int | None = None) -> Map:
+    """The modules of a whole level, whatever their parents."""
+    read.need()
+    if level >= (levels := read.facts["levels"]):
+        raise Unavailable(f"network {read.name!r} has no level {level}: its top level is {levels - 1}")
+    rows = read("module-map", level=level, limit=limit or MODULES)
+    return _module_map(read, level, rows, f"Level {level} modules of {read.name}")
+
+
+def _modules(read: Reader, focus: Module | None, limit: int) -> tuple[int, list[Row]]:
+    level, parent = (focus.level - 1, focus.module) if focus else (read.facts["levels"] - 1, -1)
+    return level, read("module-map", level=level, parent=parent, limit=limit)
+
+
+def _module_map(read: Reader, level: int, rows: list[Row], title: str) -> Map:
+    if not rows:
+        raise Unavailable(
+            "there are no modules to draw here: try another module, or other options for the run"
+        )
+    place = {row["module"]: i for i, row in enumerate(rows)}
+    links = [(place[row["module"]], place[o["module"]], o["weight"]) for row in rows for o in row["overlaps"]]
+    sizes = [row["size"] * row["share"] for row in rows]
+    radii = _radii(sizes, cover=0.24 if len(rows) > 3 else 0.36, least=7, most=235)
+    discs = []
+    for row, radius in zip(rows, radii, strict=True):
+        about = f"module {row['module']} · {number(row['effective_size'])} effective members"
+        about += f" · {row['share']:.0%} of it is here" if row["share"] < 0.995 else ""
+        discs.append(_module_disc(level, row, about, radius))
+    lines, cut = _lines(links, len(discs), read.facts["directed"], "overlaps")
+    layout.arrange(discs, lines, gap=34 if len(discs) <= MODULES else 12)
+    layout.label(discs, 12)
+    for disc, row in zip(discs, rows, strict=True):
+        if disc.radius >= _ROOM_FOR_PARTS and len(parts := row["parts"]) > 1:
+            radii = _radii([part["size"] for part in parts], cover=1, least=22, most=200)
+            for part, radius in zip(parts, radii, strict=True):
+                disc.parts.append(_module_disc(level - 1, part, f"module {part['module']}", radius))
+            layout.nest(disc)
+    total = rows[0]["total"]
+    caption = (
+        "Area shows a module's size, and lines its overlaps." if lines else "Area shows a module's size."
+    )
+    return Map(
+        title=title,
+        caption=caption + " Its largest parts are inside it." * any(disc.parts for disc in discs),
+        discs=discs,
+        lines=lines,
+        directed=read.facts["directed"],
+        legend=[],
+        cut=total > len(rows),
+        notes=[f"Showing the {len(rows):,} largest of {total:,} modules."] * (total > len(rows)) + cut,
+    )
+
+
+def _module_disc(level: int, row: Row, about: str, radius: float) -> Disc:
+    slices = [(colours.colour(row["module"]), 1.0)]
+    return Disc(
+        Module(level, row["module"]), row["name"], about, slices, radius, number(row.get("effective_size"))
+    )
+
+
+def _node_map(read: Reader, focus: Module, name: str, limit: int) -> Map:
+    read.need("memberships")
+    found = read("subgraph", module=focus.module, members=limit + 1)
+    if not found:
+        raise Unavailable(
+            f"no node has a stored share in module {focus.module}: run with a lower --min-share"
+        )
+
+    def share_here(row: Row) -> float:
+        return sum(s["share"] for s in row["shares"] if s["module"] == focus.module)
+
+    rows = sorted(found, key=lambda row: row["height"] * share_here(row), reverse=True)[:limit]
+    weight: Counter[int] = Counter({focus.module: len(rows)})
+    names = {}
+    for share in (share for row in rows for share in row["shares"]):
+        weight[share["module"]] += share["share"]
+        names[share["module"]] = share["name"]
+    shades = colours.distinct(module for module, _ in weight.most_common())
+    discs = []
+    radii = _radii(
+        [row["height"] for row in rows], cover=0.08, least=10 if len(rows) <= NODES else 6, most=28
+    )
+    for row, radius in zip(rows, radii, strict=True):
+        slices = [(shades[s["module"]], s["share"]) for s in row["shares"] if s["module"] in shades]
+        if (rest := 1 - sum(share for _, share in slices)) > 1e-6:
+            slices.append((colours.OTHERS, rest))
+        discs.append(Disc(row["id"], row["id"], describe(row), slices, radius, f"{share_here(row):.0%}"))
+    lines, cut = _lines(links_among(rows), len(discs), read.facts["directed"], "links")
+    layout.arrange(discs, lines, gap=20 if len(discs) <= NODES else 6)
+    layout.label(discs, 11.5)
+    legend = [Key(shade, names[module], Module(0, module)) for module, shade in shades.items()]
+    if any(disc.slices[-1][0] == colours.OTHERS for disc in discs):
+        legend.append(Key(colours.OTHERS, "other modules", None))
+    return Map(
+        title=f"Nodes of module {name}",
+        caption="Area shows a node's height, and slices its shares in modules.",
+        discs=discs,
+        lines=lines,
+        directed=read.facts["directed"],
+        legend=legend,
+        cut=len(found) > limit,
+        notes=[f"Showing the {limit:,} strongest members; there are more."] * (len(found) > limit) + cut,
+    )
+
+
+def describe(row: Row) -> str:
+    """A row of `subgraph` in one line."""
+    shares = ", ".join(f"{s['share']:.0%} {s['name']}" for s in row["shares"][:3])
+    return f"height {number(row['height'])} · {shares}"
+
+
+def links_among(rows: list[Row]) -> list[tuple[int, int, float]]:
+    """The links between rows of `subgraph`, by place, with their heights where the run wrote them."""
+    place = {row["id"]: i for i, row in enumerate(rows)}
+    links = []
+    for i, row in enumerate(rows):
+        for link in row["links"]:
+            if (j := place.get(link["id"])) is not None:
+                a, b = (j, i) if link["reversed"] else (i, j)
+                links.append((a, b, 1.0 if link["height"] is None else link["height"]))
+    return links
+
+
+def strongest_lines(links: Sequence[tuple[int, int, float]], directed: bool) -> list[Line]:
+    """Each link once, strongest first, with its strength on the scale of a line's width."""
+    once = {(a, b) if directed or a < b else (b, a): weight for a, b, weight in links}
+    most = max(once.values(), default=0) or 1
+    lines = (Line(a, b, (weight / most) ** 0.5) for (a, b), weight in once.items())
+    return sorted(lines, key=lambda line: (-line.strength, line))
+
+
+def thinned(lines: Sequence[Line], each: int) -> list[Line]:
+    """The first lines, until every end has `each` of them."""
+    kept: list[Line] = []
+    met: Counter[int] = Counter()
+    for line in lines:
+        if min(met[line.source], met[line.target]) < each:
+            kept.append(line)
+            met.update(line[:2])
+    return kept
+
+
+def _lines(
+    links: Sequence[tuple[int, int, float]], discs: int, directed: bool, what: str
+) -> tuple[list[Line], list[str]]:
+    """All lines, or in a thicket those among the strongest few of one of their ends, with a note."""
+    lines = strongest_lines(links, directed)
+    if len(lines) <= max(60, _LINES_A_DISC * discs):
+        return lines, []
+    kept = thinned(lines, _LINES_A_DISC - 1)
+    return kept, [
+        f"Of the {len(lines):,} {what} between them, each one's strongest are drawn: {len(kept):,}."
+    ]
+
+
+def _radii(areas: Sequence[float], *, cover: float, least: float, most: float) -> list[float]:
+    """Radii in proportion to the areas' roots, which together cover at most this part of the map."""
+    relative = np.array(areas) / max(areas) if max(areas) > 0 else np.full(len(areas), 0.01)
+    largest = min(most, np.sqrt(cover * WIDTH * HEIGHT / np.pi / relative.sum()))
+    return np.maximum(largest * np.sqrt(relative), least).tolist()
