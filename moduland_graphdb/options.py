@@ -13,7 +13,7 @@ Hills = Literal["proportional", "gradient", "total", "threshold", "same", "numbe
 Merge = Literal["spearman", "prominence", "none"]
 
 # Where graded memberships are compared with sets, a node is in each module that has this much of it.
-MEMBER_SHARE = 0.25
+MEMBER_SHARE = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)

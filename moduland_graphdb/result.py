@@ -1,10 +1,12 @@
 """The result of one analysis."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .errors import InputError
 from .outcome import Memberships, Outcome, Profile
@@ -171,5 +173,5 @@ def _freeze(value: object) -> None:
     elif isinstance(value, tuple):
         for item in value:
             _freeze(item)
-    elif hasattr(value, "__dataclass_fields__"):
+    elif is_dataclass(value) or sparse.issparse(value):
         _freeze(tuple(vars(value).values()))

@@ -56,13 +56,18 @@ class Settings:
     def given(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         values = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
-        return {field.name: value for field, value in values if value != field.default}
+        return {field.name: value for field, value in values if not _is_default(value, field.default)}
 
 
 def split(values: Mapping[str, Any], *groups: type[Settings]) -> list[Any]:
     """One object for each group, from keywords that may belong to any of them."""
     _check_names(values, [name for group in groups for name in group.names()])
     return [group(**{name: values[name] for name in group.names() if name in values}) for group in groups]
+
+
+def _is_default(value: Any, default: Any) -> bool:
+    # Types first, as a DataFrame answers == with a table.
+    return type(value) is type(default) and value == default
 
 
 def _check_names(values: Mapping[str, Any], names: list[str]) -> None:

@@ -48,12 +48,12 @@ def compare(
 
     progress = ConsoleProgress()
 
-    def memberships(name: str, column: str | None = None) -> Any:
+    def memberships(name: str, column: str | None = None, ids: Any = ()) -> Any:
         if Path(name).exists():
-            return read_groups(name, column=column, lines=lines, progress=progress)
+            return read_groups(name, ids, column=column, lines=lines, progress=progress)
         with connect(**connection.given(), progress=progress) as client:
             if column is None:
-                return client.tables(name)
+                return client.tables(name).memberships
             data = client.read(name, Options(unweighted=True), node_properties=[column])
         if column not in data.node_attributes or data.node_attributes[column].isna().all():
             raise InputError(f"no node of {name!r} has the property {column!r}: check --property")
@@ -63,10 +63,9 @@ def compare(
         raise InputError(
             "name what to compare with: a file of groups, another run, or a stored network's --property"
         )
-    known = memberships(other or run, property)
-    scores = dataclasses.asdict(
-        comparison.compare(memberships(run), known, level=level, member_share=member_share)
-    )
+    ours = memberships(run)
+    known = memberships(other or run, property, ours["id"].unique())
+    scores = dataclasses.asdict(comparison.compare(ours, known, level=level, member_share=member_share))
     if as_json:
         print(json.dumps(scores))
         return

@@ -10,7 +10,6 @@ from .context import Workers, spans
 from .kernel import kernel, vector_kernel
 from .matrices import Rows, inverse
 
-
 # Rows that the dense kernels take at a time: few enough to stay in a core's cache.
 _STRIP = 256
 

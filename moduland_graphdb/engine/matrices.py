@@ -104,17 +104,20 @@ def _compress(dense: np.ndarray, floor: np.ndarray) -> tuple[np.ndarray, ...]:
 def prune_row(module: np.ndarray, value: np.ndarray, at: int, count: int, most: int) -> int:
     """If there are more than `most` entries from `at`, cut them down in place, keeping their sum.
 
-    The faint ones go first, which is cheap and leaves room, so that few rows need sorting.
+    The faint ones go first, which is cheap and leaves room, so that few rows need sorting. The second
+    largest stays however faint: it may be all that ties a module to the next level.
     """
     if count <= most:
         return count
-    total = largest = left = 0.0
+    total = largest = second = left = 0.0
     for entry in range(at, at + count):
-        total, largest = total + value[entry], max(largest, value[entry])
+        total += value[entry]
+        largest, second = max(largest, value[entry]), max(second, min(largest, value[entry]))
+    floor = min(largest * _FAINT, second * (1 - TOLERANCE))
     kept = 0
     for entry in range(at, at + count):
         module[at + kept], value[at + kept] = module[entry], value[entry]
-        kept += value[entry] >= largest * _FAINT
+        kept += value[entry] >= floor
     if kept > most:
         kept = keep_strongest(module, value, at, kept, most)
     for entry in range(at, at + kept):

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from .bridgeness import overlapping_rows
 from .kernel import kernel
-from .matrices import Rows, inverse, rows_of
+from .matrices import Rows, inverse, pruned, rows_of, scale_rows
 from .measures import effective_numbers
 from .modules import Side
 from .network import Adjacency, Network
@@ -25,7 +25,13 @@ def module_network(network: Network, members: Side) -> Network:
         source, target, area = _largest_areas(rows, overlapping_rows(rows, modules))
         weight = area * inverse(activity)[source]
     else:
-        overlaps = sparse.triu(2 * (strength.T @ members.shares), k=1, format="csr")
+        overlaps = strength.T @ members.shares
+        if members.unpruned is not None:
+            # A hub drops most of the small modules around it. Tie them to its strongest, or they float free.
+            scale = members.height * members.shares.max(axis=1).toarray()
+            ties = scale_rows(pruned(members.shares, 1), scale).T @ members.unpruned
+            overlaps = overlaps.maximum(ties).maximum(ties.T)
+        overlaps = 2 * sparse.triu(overlaps, k=1, format="csr")
         overlaps.sort_indices()
         source = np.repeat(np.arange(modules), np.diff(overlaps.indptr))
         target, weight = overlaps.indices, overlaps.data

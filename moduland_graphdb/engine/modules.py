@@ -30,10 +30,11 @@ class Tally:
 
 @dataclass(frozen=True)
 class Side:
-    """Each node's height and its shares of the modules."""
+    """Each node's height and its shares of the modules; and, if they were pruned, what they were before."""
 
     height: np.ndarray
     shares: Matrix
+    unpruned: Matrix | None = None
 
     @property
     def strength(self) -> Matrix:
@@ -62,15 +63,16 @@ def find_modules(network: Network, height: np.ndarray, alone: np.ndarray, contex
     assign = _assign_cuts if context.options.hills in CUTS else _assign_hills
     assignment = assign(network, height, tally, context)
 
-    def side(strength: Matrix, node_height: np.ndarray, own: np.ndarray) -> Side:
-        shares = pruned(scale_rows(strength, inverse(node_height)), context.options.max_memberships)
-        shares = with_own_modules(shares, alone)
-        return Side(node_height, shares if own.all() else scale_rows(shares, own))
-
+    most = context.options.max_memberships
     outgoing, incoming = network.sums(height)
     node_height = np.where(outgoing > 0, outgoing, incoming)
-    members = side(_strength(assignment, outgoing), node_height, np.ones(network.size))
-    influences = None if assignment.incoming is None else side(assignment.incoming, incoming, 1.0 * ~alone)
+    shares = with_own_modules(scale_rows(_strength(assignment, outgoing), inverse(node_height)), alone)
+    members = Side(node_height, pruned(shares, most), None if most is None else shares)
+    influences = None
+    if assignment.incoming is not None:
+        # No link leads to a lone node, so its own module has no influence on it.
+        shares = scale_rows(with_own_modules(assignment.incoming, alone), inverse(incoming))
+        influences = Side(incoming, pruned(shares, most))
     return Modules(members, influences, assignment.links, tally)
 
 

@@ -13,7 +13,7 @@ ZONES = ("linkland", "nodeland")
 _SPARSE = {"merge": "prominence", "max_memberships": 8, "max_module_links": 16}
 PRESETS: dict[str, dict[str, Any]] = {
     "exact": {"landscape": "linkland", "hills": "proportional", "merge": "spearman"},
-    "fast": {"landscape": "linkland", "hills": "proportional", "max_zone": 32, **_SPARSE},
+    "fast": {"landscape": "linkland", "hills": "proportional", "max_zone": 16, **_SPARSE},
     "consensus": {"landscape": "consensus", "hills": "proportional", **_SPARSE},
 }
 _MERGE_THRESHOLD = {"spearman": 0.9, "prominence": 0.75}

@@ -1,7 +1,7 @@
 """The options of reading a network."""
 
 import codecs
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Literal, Protocol, runtime_checkable
 
 from ..errors import InputError
@@ -87,7 +87,3 @@ class ReadOptions(Settings):
                 raise InputError(
                     f"--encoding {self.encoding!r} is unknown; name one such as utf-8, cp1250 or shift_jis"
                 ) from None
-
-    def given(self) -> dict[str, Any]:
-        # By identity, because a DataFrame can't be compared; every default is None or False.
-        return {f.name: value for f in fields(self) if (value := getattr(self, f.name)) is not f.default}

@@ -82,7 +82,7 @@ def read_network(
         else:
             network = objects.read(source, graph)
         if options.nodes is not None:
-            network = with_nodes(network, _node_table(source, set(network.ids)))
+            network = with_nodes(network, read_node_table(source, set(network.ids)))
     if not len(network.ids):
         raise source.error("there are no nodes in it; check the file")
     _note_lookalikes(source, network)
@@ -131,7 +131,7 @@ def _format(source: Source) -> str:
     return _SUFFIXES.get(source.suffix, "edgelist")
 
 
-def _node_table(links: Source, ids: Collection[str]) -> Table:
+def read_node_table(links: Source, ids: Collection[str]) -> Table:
     """The table that `--nodes` gives. Of the other options, only those of language apply to it."""
     given = links.options
     options = ReadOptions(node_id=given.node_id, encoding=given.encoding, decimal=given.decimal)

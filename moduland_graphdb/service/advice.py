@@ -44,7 +44,7 @@ def _to_split(options: Options) -> str:
     if options.hills in CUTS:
         return "try --hills proportional"
     if options.directed:
-        return "try --max-zone 16, or --landscape perturland"
+        return "try --max-zone 8, or --landscape perturland"
     if options.landscape == "consensus":
         return "it may have no groups; try --merge none to see its smaller hills"
     return "try --preset consensus"

@@ -44,7 +44,8 @@ def compare(result: Any, other: Any, *, level: int = 0, member_share: float = ME
     """
     if not 0 < member_share <= 1:
         raise InputError(f"--member-share must be above 0 and at most 1, not {member_share}")
-    first, second = (_memberships(side, level, member_share) for side in (result, other))
+    first = _memberships(result, level, member_share)
+    second = _memberships(other, level, member_share, first["id"].unique())
     nodes = pd.Index(first["id"].unique()).intersection(second["id"].unique())
     if nodes.empty:
         examples = " and ".join(repr(side["id"].iloc[0]) if len(side) else "none" for side in (first, second))
@@ -61,18 +62,18 @@ def compare(result: Any, other: Any, *, level: int = 0, member_share: float = ME
     )
 
 
-def _memberships(side: Any, level: int, member_share: float) -> pd.DataFrame:
+def _memberships(side: Any, level: int, member_share: float, ids: Collection[str] = ()) -> pd.DataFrame:
     """A row for each node and group, a node's main group first."""
     if isinstance(side, str | os.PathLike):
         from ..files.groups import read_groups
 
-        side = read_groups(side)
+        side = read_groups(side, ids)
     if isinstance(side, Tables):
         side = side.memberships
     if isinstance(side, pd.DataFrame) and {"id", "level", "module", "share", "rank"} <= set(side.columns):
         if level not in set(side["level"]):
             raise InputError(
-                f"--level {level}: the result has memberships at levels {sorted(set(side['level']))}"
+                f"--level {level}: the result has memberships at levels {side['level'].unique().tolist()}"
             )
         kept = side[(side["level"] == level) & ((side["rank"] == 1) | (side["share"] >= member_share))]
         side = kept.sort_values("rank", kind="stable")[["id", "module"]]

@@ -5,7 +5,7 @@ import numpy as np
 from ...options import Options
 from ..context import Context
 from ..network import Network
-from . import bcland, cliqueland, perturland
+from . import bcland, cliqueland, consensus, perturland
 from .zones import zone_heights
 
 
@@ -35,5 +35,7 @@ def heights_of(network: Network, context: Context, *, upper: bool = False) -> np
                 return cliqueland.cliqueland(network)
         case "bcland":
             return bcland.bcland(network, context)
+        case "consensus":
+            return consensus.consensus(network, context)
         case _:
             return network.weight

@@ -1,6 +1,6 @@
 """Seeded Leiden partitions of one component, and the resolution that suits it."""
 
-from collections.abc import Iterable
+from math import isclose
 
 import numpy as np
 from graspologic_native import leiden_csr
@@ -45,19 +45,22 @@ def evidence(network: Network, label: np.ndarray) -> float:
 
 
 def best_resolution(network: Network, seed: int, workers: Workers) -> float:
-    """Climb by factors of 4 until the evidence falls, then look closer around the best."""
+    """Climb by factors of 4 until the evidence falls, then look closer on both sides of the best.
+
+    Where a range of resolutions gives the best partition, its middle is the safest.
+    """
     tried: dict[float, float] = {}
 
-    def attempt(powers: Iterable[float]) -> float:
-        """Try 2 to these powers; return the best power so far, and among equals the nearest to 0."""
-        powers = list(powers)
+    def attempt(*powers: float) -> tuple[float, float]:
+        """Try 2 to these powers; return the lowest and the highest power with the best evidence so far."""
         scores = workers.map(lambda power: evidence(network, leiden(network, 2**power, seed, 1)), powers)
         tried.update(zip(powers, scores, strict=True))
-        return max(tried, key=lambda power: (tried[power], -abs(power)))
+        best = [power for power, score in tried.items() if isclose(score, max(tried.values()))]
+        return min(best), max(best)
 
-    best = attempt((-1, 1))
-    while best == max(tried) and 2**best < network.links:
-        best = attempt((best + 2, best + 4))
+    low, high = attempt(-1, 1)
+    while high == max(tried) and tried[high] > -np.inf and 2**high < network.links:
+        low, high = attempt(high + 2, high + 4)
     for step in (1, 0.5):
-        best = attempt((best - step, best + step))
-    return 2**best
+        low, high = attempt(low - step, high + step)
+    return 2 ** ((low + high) / 2)

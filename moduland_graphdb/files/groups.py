@@ -1,0 +1,85 @@
+"""Groups of nodes to compare with: a table of nodes, a group on each line, or an export's memberships."""
+
+import os
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import InputError
+from ..progress import SILENT, Progress
+from ..tables import COLUMNS
+from .names import id_names
+from .options import ReadOptions
+from .read import read_node_table
+from .source import Source, listed, shown
+from .spreadsheet import exact_text
+
+
+def read_groups(
+    path: str | os.PathLike[str],
+    ids: Collection[str] = (),
+    *,
+    column: str | None = None,
+    lines: bool = False,
+    progress: Progress = SILENT,
+) -> pd.DataFrame:
+    """A folder's memberships table; or for a file, a row for each node and group.
+
+    Args:
+        ids: the network's nodes, by which a table's header and its column of ids are known.
+        column: the table's column of groups, if it has several others.
+        lines: each line holds one group's ids, as in SNAP's `cmty` files, which are known by name.
+    """
+    if Path(path).is_dir():
+        return _exported(Path(path))
+    options = ReadOptions(nodes=os.fspath(path), target=column)
+    source = Source(name=os.fspath(path), options=options)
+    groups = _by_line(source) if lines or ".cmty." in Path(path).name else _by_node(source, ids)
+    for note in source.notes:
+        progress.note(note)
+    return groups
+
+
+def _by_line(source: Source) -> pd.DataFrame:
+    source.load(source.name)
+    mark = next((mark for mark in "\t;," if mark.encode() in source.text), " ")
+    rows = [
+        (node, number)
+        for number, line in source.lines()
+        if not re.match("[#%]", line)
+        for cell in line.split(mark)
+        if (node := cell.strip().strip('"'))
+    ]
+    return pd.DataFrame(rows, columns=["id", "group"])
+
+
+def _by_node(source: Source, ids: Collection[str]) -> pd.DataFrame:
+    table = read_node_table(source, set(ids))
+    table.source.options = source.options
+    group = table.find("target")
+    names = [name for name in table.names if name not in (group, table.row_numbers)]
+    node = next(iter(id_names(names) or names), None)
+    others = [group] if group else [name for name in names if name != node]
+    if node is None or len(others) != 1:
+        raise source.error(
+            f"it has the columns {listed(table.names)}, not just nodes and groups; "
+            "name the groups' column with --property, or give --lines if each line is one group"
+        )
+    source.note(f"nodes from {shown(node)}, groups from {shown(others[0])}")
+    groups = table.frame[others[0]]
+    return pd.DataFrame({"id": table.ids(node, "id"), "group": groups.mask(groups.astype(object) == "")})
+
+
+def _exported(folder: Path) -> pd.DataFrame:
+    kinds = COLUMNS["memberships"]
+    try:
+        if (folder / "memberships.parquet").exists():
+            return pd.read_parquet(folder / "memberships.parquet", columns=list(kinds))
+        table = pd.read_csv(folder / "memberships.csv", usecols=list(kinds), dtype=kinds, na_filter=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"{folder} has no readable memberships table: name a folder that analyze or export wrote"
+        ) from error
+    return table.assign(id=table["id"].map(exact_text))
