@@ -43,7 +43,7 @@ class RunReport:
     def __str__(self) -> str:
         if self.run is None:
             return f"wrote nothing to {self.network}"
-        return f"wrote modules, {', '.join(self.written)} to {self.network} as run {self.run}"
+        return f"wrote {', '.join(('modules', *self.written))} to {self.network} as run {self.run}"
 
 
 def _wanted(options: Options, node_properties: Sequence[str] = ()) -> Wanted:

@@ -1,5 +1,6 @@
 """From a URI, a driver, a py2neo graph or nothing, to a database that has answered."""
 
+import logging
 import os
 import re
 from dataclasses import replace
@@ -15,7 +16,9 @@ from .local import LocalServer
 from .options import Connection
 
 _OLDEST = (5, 26)
-_SCHEMES = "bolt://, neo4j://, or either with +s or +ssc"
+
+# Without a handler, Python would print the driver's log of each fault beside our own line about it.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
 class Opened(NamedTuple):
@@ -76,13 +79,19 @@ def _driver(settings: Connection) -> neo4j.Driver:
     uri = settings.uri or ""
     if "@" in uri:  # not echoed, since it holds a password
         raise InputError("the URI can't hold credentials: use NEO4J_USERNAME and NEO4J_PASSWORD")
+    unfit = InputError(
+        f"{uri!r} is not a Neo4j URI: write bolt:// or neo4j:// (or either with +s), then host:port, "
+        "where the port is usually 7687"
+    )
+    if not re.match(r"(bolt|neo4j)(\+s|\+ssc)?://", uri):
+        raise unfit
     auth = None if settings.password is None else (settings.username or "neo4j", settings.password)
     try:
         return neo4j.GraphDatabase.driver(
             uri, auth=auth, connection_timeout=10, connection_acquisition_timeout=15, telemetry_disabled=True
         )
     except (faults.ConfigurationError, ValueError):
-        raise InputError(f"{uri!r} is not a Neo4j URI: write {_SCHEMES}, then host:port") from None
+        raise unfit from None
 
 
 def _greet(database: Database) -> Database:

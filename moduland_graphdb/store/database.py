@@ -1,5 +1,6 @@
 """Transactions that are retried, and the driver's errors as one line each."""
 
+import asyncio
 import random
 import threading
 import time
@@ -66,8 +67,7 @@ class Database:
         deadline, pause, told = None, 0.01, False
         while not self.closed.is_set():
             try:
-                with self._session(write) as session, session.begin_transaction({"app": "moduland"}) as tx:
-                    return work(tx)
+                return self._attempt(work, write)
             except (faults.Neo4jError, faults.DriverError) as error:
                 deadline = deadline or time.monotonic() + self.patience
                 if not _passing(error) or time.monotonic() >= deadline:
@@ -78,6 +78,20 @@ class Database:
             self.closed.wait(pause * random.uniform(0.5, 1.5))
             pause = min(pause * 2, 1.0)
         raise DatabaseError("the client is closed: connect again")
+
+    def _attempt(self, work: Callable[[Transaction], T], write: bool) -> T:
+        # To roll back, the driver first waits for the running query. Only a cancellation makes it hang up.
+        try:
+            with self._session(write) as session:
+                try:
+                    tx = session.begin_transaction({"app": "moduland"})
+                    answer = work(tx)
+                    tx.commit()
+                    return answer
+                except KeyboardInterrupt:
+                    raise asyncio.CancelledError from None
+        except asyncio.CancelledError:
+            raise KeyboardInterrupt from None
 
     def _session(self, write: bool) -> neo4j.Session:
         return self.driver.session(

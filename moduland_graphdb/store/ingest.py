@@ -71,6 +71,20 @@ def check(database: Database, name: str, *, replace: bool, append: bool) -> Netw
     return old
 
 
+def spare_relationships(database: Database, name: str) -> None:
+    """Refuse to delete a network's nodes while the user has relationships of their own on them."""
+    ours = ("LINK", "IN_MODULE", "INFLUENCED_BY")
+    types = {kind for (kind,) in database.read("CALL db.relationshipTypes()")}
+    theirs = f"""MATCH (n:NetworkNode {{network: $name}})-[r:!({"|".join(ours)})]-() WHERE n.id IS NOT NULL
+        RETURN n.id, type(r) LIMIT 1"""
+    if types - {*ours, "PART_OF", "OVERLAPS", "CURRENT_RUN"} and (found := database.read(theirs, name=name)):
+        node, kind = found[0]
+        raise InputError(
+            f"the nodes of {name!r} have relationships of yours that would go with them, such as {kind} "
+            f"on {node!r}: delete those first"
+        )
+
+
 def ingest(
     database: Database,
     name: str,
@@ -83,6 +97,8 @@ def ingest(
     """Store the network. `origin` says on its record that it is not the user's."""
     progress = database.progress
     old = check(database, name, replace=replace, append=append)
+    if old and replace:
+        spare_relationships(database, name)
     with progress.stage("preparing the rows"):
         rows = prepare(data, json.loads(old.record["renamed"]) if old and append else {})
     for what, renamed in rows.renamed.items():

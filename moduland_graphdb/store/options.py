@@ -14,21 +14,30 @@ PARTS = ("nodes", "memberships", "links")
 DEFAULT_PREFIX = "moduland_"
 
 
+def _hide(password: str | None) -> str | None:
+    """Take a password that was given as a flag out of the process list."""
+    if password and any(password in argument for argument in sys.argv[1:]):
+        from setproctitle import setproctitle
+
+        setproctitle("moduland")
+    return password
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)  # a repr would show the password
 class Connection(Settings):
     """Which database to use. An option left at None comes from its NEO4J_* variable."""
 
     uri: str | None = option(None, "The server (NEO4J_URI); without one, the local Neo4j.", metavar="URI")
     username: str | None = option(None, "The user (NEO4J_USERNAME), else neo4j.", metavar="NAME")
-    password: str | None = option(None, "The password. NEO4J_PASSWORD keeps it out of your shell's history.")
+    password: str | None = option(
+        None, "The password. NEO4J_PASSWORD keeps it out of your shell's history.", callback=_hide
+    )
     database: str | None = option(None, "The database (NEO4J_DATABASE), else the default.", metavar="NAME")
 
     def __post_init__(self) -> None:
         if not isinstance(self.password, str | None):
             raise InputError("--password must be text")
         super().__post_init__()
-        if self.password is not None:
-            _hide_arguments()
         for name, value in self.given().items():
             if not names.is_text(value):
                 raise InputError(f"--{name} is not valid text: check your terminal's encoding")
@@ -90,14 +99,6 @@ class Projection(Settings):
             raise InputError(
                 "--default-weight stands in for missing weights: name the property with --weight"
             )
-
-
-def _hide_arguments() -> None:
-    """Take a password that was given as a flag out of the process list."""
-    if any(argument.partition("=")[0] == "--password" for argument in sys.argv):
-        from setproctitle import setproctitle
-
-        setproctitle("moduland " + " ".join(argument for argument in sys.argv[1:2] if argument.isalpha()))
 
 
 def _several(value: Any) -> list[Any]:

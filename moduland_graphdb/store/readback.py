@@ -9,6 +9,7 @@ import pandas as pd
 from neo4j import Transaction
 
 from ..errors import DatabaseError, InputError
+from ..progress import Advance
 from ..tables import COLUMNS, Tables, id_order
 from . import catalog, names, stream
 from .anchors import Anchors, objects
@@ -17,8 +18,6 @@ from .database import Database
 from .options import PARTS
 from .reading import settled
 from .stream import Lists
-
-_TIES = {"memberships": "IN_MODULE", "influences": "INFLUENCED_BY"}
 
 
 def tables(database: Database, name: str) -> Tables:
@@ -51,14 +50,23 @@ def _read(database: Database, network: Network) -> tuple[dict[str, Any], dict[st
             f"the last run of {network.name!r} was interrupted while it wrote properties: "
             "`moduland run` mends it"
         )
-    with database.progress.stage("reading the results"):
-        return run, database.transact(lambda tx: _Reader(database, tx, network, run).frames())
+    passes = ("links" in run["written"]) + ("memberships" in run["written"]) * len(_ties(run))
+    with database.progress.stage("reading the results", passes * run["nodes"] or None) as advance:
+        return run, database.transact(lambda tx: _Reader(database, tx, network, run, advance).frames())
+
+
+def _ties(run: dict[str, Any]) -> dict[str, str]:
+    """The run's tables of memberships, and the relationship type of each."""
+    incoming = {"influences": "INFLUENCED_BY"} if json.loads(run["options"]).get("directed") else {}
+    return {"memberships": "IN_MODULE", **incoming}
 
 
 class _Reader:
-    def __init__(self, database: Database, tx: Transaction, network: Network, run: dict[str, Any]) -> None:
-        self.database, self.tx, self.network, self.run = database, tx, network, run
-        self.directed = bool(json.loads(run["options"]).get("directed"))
+    def __init__(
+        self, database: Database, tx: Transaction, network: Network, run: dict[str, Any], advance: Advance
+    ) -> None:
+        self.database, self.tx, self.network, self.run, self.advance = database, tx, network, run, advance
+        self.directed = "influences" in _ties(run)
         self.parameters = {"run": run["id"], "key": run.get("key"), "network": network.name}
 
         found = self._list_nodes()
@@ -76,7 +84,7 @@ class _Reader:
         if "links" in written:
             frames["links"] = self._links()
         if "memberships" in written:
-            frames |= {table: self._ties(_TIES[table]) for table in list(_TIES)[: 1 + self.directed]}
+            frames |= {table: self._memberships(kind) for table, kind in _ties(self.run).items()}
         return frames
 
     def _written(self, x: str) -> str:
@@ -87,7 +95,9 @@ class _Reader:
         return {name: f"coalesce({x}.`{self.run['prefix']}{name}`, -1)" for name in measures}
 
     def _along(self, clauses: str, columns: Mapping[str, str], degree: float) -> pd.DataFrame:
-        found = stream.along(self.database, self.nodes, clauses, columns, self.parameters, degree=degree)
+        found = stream.along(
+            self.database, self.nodes, clauses, columns, self.parameters, self.advance, degree
+        )
         return pd.DataFrame(found).astype({"row": np.int64})
 
     def _list_nodes(self) -> Lists:
@@ -124,7 +134,7 @@ class _Reader:
         source, target = (self.ids[links.index.get_level_values(end).to_numpy(np.int64)] for end in (0, 1))
         return _with_modules(links.assign(source=source, target=target))
 
-    def _ties(self, kind: str) -> pd.DataFrame:
+    def _memberships(self, kind: str) -> pd.DataFrame:
         columns = {
             "module": "m.module",
             **{name: f"r.{name}" for name in ("level", "strength", "share", "rank")},

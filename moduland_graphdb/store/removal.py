@@ -22,6 +22,8 @@ def drop(database: Database, name: str) -> None:
     progress = database.progress
     if name not in catalog.unfinished(database):
         catalog.get(database, name)
+    if (network := catalog.find(database, name)) and not network.projection:
+        ingest.spare_relationships(database, name)
     schema.ensure(database)
     with hold(database, name, "drop") as lock:
         ingest.recover(lock, progress)

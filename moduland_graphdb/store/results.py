@@ -61,7 +61,9 @@ def stage_memberships(
             skipped += count - bulk.create_relationships(
                 lock, kind, nodes, members.row, modules[number], members.module, columns, advance
             )
-    with progress.stage("writing the hierarchy") as advance:
+    total = sum(len(level.links.weight) for level in outcome.levels)
+    total += sum(len(level.parents.module) for level in outcome.levels if level.parents is not None)
+    with progress.stage("writing the hierarchy", total) as advance:
         for number, level in enumerate(outcome.levels):
             here, (source, target, weight) = modules[number], level.links
             bulk.create_relationships(

@@ -47,9 +47,10 @@ def read(
 ) -> Snapshot:
     """Read the network. One transaction stays open until `then` is done, so no element id is reused."""
     projection = network.projection
+    expected = None if projection and projection.query else network.record.get("nodes")
 
     def work(tx: Transaction) -> Snapshot:
-        with progress.stage("reading the network") as advance:
+        with progress.stage("reading the network", expected) as advance:
             if projection is None:
                 found = finding.ingested(database, tx, network, wanted, advance)
             elif projection.query is None:

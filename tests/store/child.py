@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -31,8 +32,11 @@ def main(name, fatal, *command):
 
     bulk.NODES_A_BATCH, bulk.RELATIONSHIPS_A_BATCH, results.PROPERTIES_A_BATCH = 2, 20, 10
 
+    once = threading.Lock()
+
     def strike(steps=0):
-        os.kill(os.getpid(), getattr(signal, name))
+        if once.acquire(blocking=False):
+            os.kill(os.getpid(), getattr(signal, name))
         time.sleep(300)
 
     @contextmanager

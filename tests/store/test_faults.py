@@ -1,5 +1,6 @@
 """Kills, restarts, lost answers, other writers and other readers."""
 
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -127,6 +128,19 @@ def test_ctrl_c_exits_cleanly(client, neo):
     assert_same_tables(client.tables("n"), old.result)
 
 
+def test_ctrl_c_does_not_wait_for_a_long_query(neo):
+    endless = "UNWIND range(1, 10000000) AS a UNWIND range(1, 10000000) AS b RETURN max(a * b % 7)"
+    running = "SHOW TRANSACTIONS YIELD currentQuery WHERE currentQuery = $text RETURN count(*)"
+    with start("SIGINT", "no stage", "query", endless) as child:
+        try:
+            while child.poll() is None and not neo.one(running, text=endless):
+                threading.Event().wait(0.05)
+            child.send_signal(signal.SIGINT)
+            assert child.wait(timeout=120) == 130
+        finally:
+            child.kill()
+
+
 def test_a_second_writer_is_refused_while_the_first_lives(client, neo, server):
     client.ingest(karate(), "n")
     password = server.start().password
@@ -188,7 +202,7 @@ def test_batches_whose_commits_go_unanswered_are_stored_once(neo, server, monkey
         assert_same_tables(client.tables("n"), analyze(karate()))
 
 
-def test_readers_get_one_whole_run_while_runs_are_published(client, driver, tmp_path):
+def test_readers_get_one_whole_run_while_runs_are_published(client, driver):
     graph = nx.connected_caveman_graph(30, 6)
     client.ingest(graph, "n")
     variants = [{"landscape": "noland"}, {"landscape": "linkland"}]
@@ -206,7 +220,7 @@ def test_readers_get_one_whole_run_while_runs_are_published(client, driver, tmp_
         return seen
 
     def query():
-        statement = """MATCH (n:NetworkNode)-[:IN_MODULE {rank: 1}]->(m:ModulandModule {network: $network, level: 0})
+        statement = """MATCH (n)-[:IN_MODULE {rank: 1}]->(m:ModulandModule {network: $network, level: 0})
             RETURN m.run AS module_run, n.moduland_run AS node_run, count(*) AS nodes"""
         seen = set()
         with connect(driver) as reader:
@@ -236,13 +250,10 @@ def test_new_nodes_with_reused_element_ids_get_no_results(client, neo, heard, ke
         doomed = """MATCH (p:Person) WHERE p.id IN $gone
             WITH p, elementId(p) AS e DETACH DELETE p RETURN collect(e)"""
         freed = neo.one(doomed, gone=gone)
+        reborn = "MATCH (p) WHERE elementId(p) IN $freed REMOVE p:Filler SET p:Person:New RETURN 1"
         for _ in range(400):  # Neo4j hands out freed ids after a while, and those of earlier tests first
             neo("UNWIND range(1, 2000) AS i CREATE (:Filler)")
-            reborn = neo(
-                "MATCH (p) WHERE elementId(p) IN $freed REMOVE p:Filler SET p:Person:New RETURN 1",
-                freed=freed,
-            )
-            if reborn:
+            if neo(reborn, freed=freed):
                 neo("MATCH (a:New), (b:Person {id: 'k0'}) CREATE (b)-[:KNOWS {strength: 1}]->(a)")
                 return
             threading.Event().wait(0.3)

@@ -147,6 +147,16 @@ def test_names_that_belong_to_the_user_are_refused(client, neo):
     assert neo.snapshot() == before
 
 
+def test_relationships_of_the_user_on_our_nodes_are_not_deleted(client, neo):
+    client.ingest(pair(), "n")
+    neo("MATCH (n:NetworkNode {id: 'a'}) CREATE (:Customer)-[:SAME_AS]->(n)")
+    before = neo.snapshot()
+    for command in (client.drop, lambda name: client.ingest(pair(), name, replace=True)):
+        with pytest.raises(InputError, match="SAME_AS on 'a'"):
+            command("n")
+    assert neo.snapshot() == before
+
+
 def test_reading_in_small_chunks_misses_nothing(client, monkeypatch):
     monkeypatch.setattr(stream, "NODES_A_CHUNK", 17)  # two full pages, then an empty one
     monkeypatch.setattr(stream, "LINKS_A_CHUNK", 1)  # a hub has more than a chunk may hold

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.neo4j
 
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
-    local = LocalServer(tmp_path_factory.mktemp("small"), settings={"db.memory.transaction.max": "2m"})
+    local = LocalServer(tmp_path_factory.mktemp("small"), settings={"db.memory.transaction.max": "1m"})
     try:
         local.start()
         yield local
@@ -28,7 +28,7 @@ def open_client(small, heard):
 
 
 def test_batches_shrink_to_fit_the_server(small):
-    graph = nx.random_partition_graph([60] * 100, 0.06, 0.00002, seed=1)
+    graph = nx.random_partition_graph([60] * 50, 0.06, 0.00004, seed=1)
     with open_client(small, Heard()) as client:
         with pytest.raises(DatabaseError, match="too little memory"):
             client.query("UNWIND range(1, 1000000) AS i RETURN size(collect(toString(i)))")
