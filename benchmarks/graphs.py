@@ -56,7 +56,7 @@ def simple(size: int, source: np.ndarray, target: np.ndarray, groups: list[np.nd
     return Graph(size, network.source, network.target, np.ones(network.links), groups)
 
 
-def _by_label(labels: np.ndarray) -> list[np.ndarray]:
+def by_label(labels: np.ndarray) -> list[np.ndarray]:
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.unique(labels[order], return_index=True)[1][1:])
 
@@ -67,7 +67,7 @@ def public(name: str) -> Graph:
     data = read_network(path_of(name), ReadOptions(nodes=labels))
     groups = []
     if name in ("football", "email"):
-        groups = _by_label(data.node_attributes.iloc[:, -1].to_numpy(int))
+        groups = by_label(data.node_attributes.iloc[:, -1].to_numpy(int))
     elif name == "dblp":
         place = {node: number for number, node in enumerate(data.ids)}
         with gzip.open(path_of("com-dblp.top5000.cmty.txt.gz"), "rt") as file:
@@ -93,7 +93,7 @@ def lfr(
     links = np.fromiter(generator.generate().iterEdges(), np.dtype((np.int32, 2)))
     # Shuffled, so that no method gains from the order of the nodes.
     name = np.random.default_rng(seed).permutation(size)
-    planted = [name[group] for group in _by_label(np.array(generator.getPartition().getVector()))]
+    planted = [name[group] for group in by_label(np.array(generator.getPartition().getVector()))]
     return simple(size, name[links[:, 0]], name[links[:, 1]], planted)
 
 
@@ -143,7 +143,7 @@ def blocks(sizes: list[int], degree: float, mixing: float, seed: int) -> Graph:
     """A planted partition with groups of the given sizes and Poisson degrees."""
     rng = np.random.default_rng(seed)
     label = rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
-    groups = _by_label(label)
+    groups = by_label(label)
     ends = []
     for source in rng.integers(len(label), size=round(len(label) * degree / 2)):
         others = np.flatnonzero(label != label[source]) if rng.random() < mixing else groups[label[source]]

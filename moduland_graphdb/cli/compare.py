@@ -70,6 +70,7 @@ def compare(
         print(json.dumps(scores))
         return
     print(
-        f"{scores['modules']:,} modules against {scores['groups']:,} groups, on the {scores['nodes']:,} nodes in both"
+        f"{scores['modules']:,} modules against {scores['groups']:,} groups, "
+        f"on the {scores['nodes']:,} nodes in both"
     )
     print_table(["measure", "score"], [(label, round(scores[name], 4)) for name, label in _SCORES.items()])

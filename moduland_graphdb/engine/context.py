@@ -31,7 +31,7 @@ class Workers:
     def map(
         self, function: Callable[[Item], Value], items: Iterable[Item], *, bytes_each: int = 1
     ) -> Iterator[Value]:
-        """`function` of each item, on this machine. Only a few are in hand at a time, fewer if they are large."""
+        """`function` of each item, on this machine. Only a few are in hand at a time, by their size."""
         ahead = min(2 * self.threads, max(_BYTES_IN_HAND // max(bytes_each, 1), 2))
         if self._pool is None:
             yield from map(function, items)

@@ -43,6 +43,11 @@ def sparse_of(rows: Rows, modules: int) -> sparse.csr_array:
     return sparse.csr_array((rows.value, rows.module, indptr), shape=(len(indptr) - 1, modules))
 
 
+def dense_of(matrix: Matrix) -> np.ndarray:
+    """The matrix as an array."""
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
 def indicator(column: np.ndarray, columns: int) -> sparse.csr_array:
     """A 1 in each row's column; an empty row where that is -1."""
     present = column >= 0

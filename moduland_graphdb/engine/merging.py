@@ -1,12 +1,11 @@
 """Merging (VI.1): which hills are one module."""
 
 import numpy as np
-from scipy import sparse
 
 from .context import Context, spans
 from .hills.waves import FEEDS_SOURCE, FEEDS_TARGET, TAKES_TARGET, Waves
 from .kernel import TOLERANCE, kernel
-from .matrices import Matrix
+from .matrices import Matrix, dense_of
 from .network import connected, groups_of, in_order_seen, root
 
 # Correlations are counted in this many equal bins from -1 to 1.
@@ -41,8 +40,7 @@ def _standard_ranks(strength: Matrix, context: Context) -> np.ndarray:
     decimals = context.options.merge_decimals
 
     def rank(band: tuple[int, int]) -> None:
-        part = strength[:, slice(*band)].T
-        values = np.ascontiguousarray(part.toarray() if sparse.issparse(part) else part)
+        values = np.ascontiguousarray(dense_of(strength[:, slice(*band)]).T)
         if decimals is not None:
             values = np.round(values, decimals)
         _rank_rows(values, np.argsort(values), ranks[slice(*band)])

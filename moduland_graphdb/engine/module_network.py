@@ -30,7 +30,7 @@ def module_network(network: Network, members: Side) -> Network:
             # A hub drops most of the small modules around it. Tie them to its strongest, or they float free.
             scale = members.height * members.shares.max(axis=1).toarray()
             ties = scale_rows(pruned(members.shares, 1), scale).T @ members.unpruned
-            overlaps = overlaps.maximum(ties).maximum(ties.T)
+            overlaps = sparse.csr_array(overlaps).maximum(ties).maximum(ties.T)
         overlaps = 2 * sparse.triu(overlaps, k=1, format="csr")
         overlaps.sort_indices()
         source = np.repeat(np.arange(modules), np.diff(overlaps.indptr))
@@ -82,7 +82,7 @@ def _largest_areas(rows: Rows, columns: Rows) -> tuple[np.ndarray, ...]:
         for b in np.sort(met[:count]):
             if b != a:
                 source.append(a)
-                target.append(np.int64(b))
+                target.append(int(b))
                 area.append(largest[b])
             largest[b] = 0
     return np.array(source)[1:], np.array(target)[1:], np.array(area)[1:]

@@ -1,4 +1,4 @@
-"""The method as its definitions read, with sets and loops. Slow on purpose, and shares no code with the engine.
+"""The method as its definitions read, with sets and loops. Slow, and shares no code with the engine.
 
 A network is a dict {(i, j): weight} and a list of nodes. A membership is a dict {module: strength}.
 """

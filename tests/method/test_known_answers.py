@@ -1,4 +1,4 @@
-"""Answers that were worked out elsewhere: by hand, by the paper's authors, or by a separate implementation."""
+"""Answers that were worked out elsewhere: by the paper's authors, or by a separate implementation."""
 
 import networkx as nx
 import pytest

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..context import Context, spans
-from ..matrices import inverse, scale_rows
+from ..matrices import dense_of, inverse, scale_rows
 from .assignment import TILE, Assignment
 from .elimination import Factorisation
 from .tops import Terrain
@@ -46,7 +46,7 @@ def assign_total(terrain: Terrain, core: np.ndarray, modules: int, context: Cont
     shares = np.empty((size, modules))
 
     def solve(band: tuple[int, int]) -> None:
-        shares[:, slice(*band)] = factors.solve(cores[:, slice(*band)].toarray())
+        shares[:, slice(*band)] = factors.solve(dense_of(cores[:, slice(*band)]))
 
     bands = spans(modules, 128)
     with context.progress.stage("assigning", len(bands)) as advance:

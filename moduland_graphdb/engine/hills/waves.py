@@ -44,8 +44,8 @@ def plan_waves(terrain: Terrain, *, gradient: bool) -> Waves:
     order = descending(terrain.tier)[: np.count_nonzero(terrain.tier < FLAT)]
     ends = (network.source, network.target)
     link, flags = _order(network.adjacency, *ends, network.directed, terrain.tier, terrain.core, order)
-    columns = [column[link] for column in (*ends, terrain.height, terrain.core)]
-    waves = Waves(link, *columns, np.zeros(len(link)), flags)
+    source, target, height, core = (column[link] for column in (*ends, terrain.height, terrain.core))
+    waves = Waves(link, source, target, height, core, np.zeros(len(link)), flags)
     _set_rule(waves, terrain.tier[link], terrain.top, network.directed, gradient)
     return waves
 

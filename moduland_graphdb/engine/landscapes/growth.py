@@ -151,7 +151,7 @@ def _grow(ground: Ground, first: int, second: int, scratch: Scratch) -> tuple[in
 def _admit(
     pull: np.ndarray, queue: np.ndarray, queued: int, floor: float, members: np.ndarray, size: int
 ) -> tuple[int, int]:
-    """Drop from the queue what is under the floor, and add all that tie for the largest pull to the members."""
+    """Drop from the queue what is under the floor, and make members of all that tie for the top."""
     best, tied, left, grown = 0.0, floor, 0, size
     for place in range(np.uintp(queued)):
         other = queue[place]

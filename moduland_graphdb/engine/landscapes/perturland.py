@@ -84,7 +84,7 @@ def _spread(adjacency: Adjacency, activity: np.ndarray, cutoff: float, begin: in
     reached = np.empty(len(activity), np.int64)
     for start in range(begin, end):
         best[start] = 1.0
-        heap = [(-1.0, start)]
+        heap = [(-1.0, np.int64(start))]
         count = 0
         while heap:
             key, node = heapq.heappop(heap)

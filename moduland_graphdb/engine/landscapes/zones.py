@@ -72,7 +72,7 @@ def zone_heights(network: Network, from_links: bool, context: Context) -> np.nda
 
 
 def _ground(network: Network, order: np.ndarray, place: np.ndarray, max_zone: int | None) -> Ground:
-    """Nodes of few links have precedence, then by id. A hub pulls along its heaviest links, equals in that order."""
+    """Precedence is by few links, then id. A hub pulls along its heaviest links, equals by precedence."""
     adjacency = network.adjacency
     precedence = np.argsort(np.argsort(network.degree, kind="stable")).astype(np.int32)
     pulls = adjacency.weight > 0
@@ -82,8 +82,9 @@ def _ground(network: Network, order: np.ndarray, place: np.ndarray, max_zone: in
         weight = np.maximum(adjacency.weight[row], 0)
         rounded = np.round(weight / (weight.max() or 1), 9)
         pulls[row.start + np.lexsort((precedence[adjacency.neighbour[row]], -rounded))[reach:]] = False
-    arrays = _lay_out(adjacency, order, place, precedence, pulls)
-    return Ground(*arrays, network.directed, max_zone or network.size, precedence[order])
+    indptr, neighbour, weight, owned, other, link = _lay_out(adjacency, order, place, precedence, pulls)
+    cap = max_zone or network.size
+    return Ground(indptr, neighbour, weight, owned, other, link, network.directed, cap, precedence[order])
 
 
 @kernel
