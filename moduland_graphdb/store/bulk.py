@@ -17,20 +17,24 @@ NODES_A_BATCH = 10_000
 RELATIONSHIPS_A_BATCH = 10_000
 
 
-def assign(variable: str, columns: Columns, constants: Mapping[str, Any]) -> str:
-    """A SET clause for row `i` of `bind`. A user's column names stay parameters unless they are plain."""
+def _create(pattern: str, columns: Columns, constants: Mapping[str, Any]) -> str:
+    """Create `x` of the pattern, with row `i` of `bind` in place of its `{}`.
+
+    A user's column name stays a parameter unless it is plain. That takes a SET, which is slower.
+    """
     values = [f"$columns[{place}][i]" for place in range(len(columns))]
     values += [f"$constants[{place}]" for place in range(len(constants))]
-    return "SET " + ", ".join(
-        f"{variable}.`{name}` = {value}"
-        if name.isascii() and name.isidentifier()
-        else f"{variable}[$names[{place}]] = {value}"
-        for place, (name, value) in enumerate(zip([*columns, *constants], values, strict=True))
-    )
+    plain, others = [], ""
+    for place, (name, value) in enumerate(zip([*columns, *constants], values, strict=True)):
+        if name.isascii() and name.isidentifier():
+            plain.append(f"`{name}`: {value}")
+        else:
+            others += f" SET x[$names[{place}]] = {value}"
+    return "CREATE " + pattern.replace("{}", "{" + ", ".join(plain) + "}") + others
 
 
 def bind(columns: Columns, constants: Mapping[str, Any], rows: np.ndarray) -> dict[str, Any]:
-    """The parameters of `assign` for these rows."""
+    """The parameters of a statement that creates these rows."""
     return {
         "count": len(rows),
         "names": [*columns, *constants],
@@ -42,8 +46,8 @@ def bind(columns: Columns, constants: Mapping[str, Any], rows: np.ndarray) -> di
 def stage_nodes(lock: Lock, columns: Columns, constants: Mapping[str, Any], advance: Advance) -> Anchors:
     """Create a ModulandStaged node for each row."""
     constants = {**constants, "network": lock.network}
-    statement = f"""UNWIND range(0, $count - 1) AS i CREATE (n:ModulandStaged)
-        {assign("n", columns, constants)} RETURN collect(elementId(n))"""
+    statement = f"""UNWIND range(0, $count - 1) AS i
+        {_create("(x:ModulandStaged {})", columns, constants)} RETURN collect(elementId(x))"""
 
     def create(rows: np.ndarray, lane: int) -> list[str]:
         return lock.write(statement, lane=lane, **bind(columns, constants, rows))[0][0]
@@ -66,7 +70,7 @@ def relationships(
                    RETURN collect([b]) AS targets }}
         UNWIND range(0, $count - 1) AS i
         WITH i, sources[$source[i]][0] AS a, targets[$target[i]][0] AS b WHERE a IS NOT NULL AND b IS NOT NULL
-        CREATE (a)-[r:{kind}]->(b) {assign("r", columns, {})}
+        {_create("(a)-[x:" + kind + " {}]->(b)", columns, {})}
         RETURN count(*)"""
 
     def batch(rows: np.ndarray) -> tuple[str, dict[str, Any]]:

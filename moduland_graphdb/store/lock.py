@@ -29,6 +29,8 @@ LEASE_SECONDS = 120
 _BEAT_SECONDS = 10
 _held: set[str] = set()  # the tokens of this process
 
+_FLAGS = """MATCH (l:ModulandLock {network: $network, lane: 0})
+    SET l.changing = $changing, l.swapping = $swapping"""
 _HOLDER = "l {.*, silence: (timestamp() - l.beat) / 1000.0}"
 
 
@@ -68,10 +70,13 @@ class Lock:
     @contextlib.contextmanager
     def changing(self) -> Iterator[None]:
         """Tell our readers that what they can see is changing. After a failure, until the lock goes."""
-        flag = "MATCH (l:ModulandLock {network: $network, lane: 0}) SET l.changing = $changing"
-        self.write(flag, changing=True)
+        self.write(_FLAGS, changing=True, swapping=True)
         yield
-        self.write(flag, changing=False)
+        self.write(_FLAGS, changing=False, swapping=False)
+
+    def swapped(self) -> None:
+        """Within `changing`, tell them that only properties are still to change."""
+        self.write(_FLAGS, changing=True, swapping=False)
 
     def _take(self, tx: Transaction, task: str) -> None:
         holder = tx.run(
@@ -85,7 +90,7 @@ class Lock:
             )
         tx.run(
             """MATCH (l:ModulandLock {network: $network, lane: 0})
-            SET l += $holder, l.beat = timestamp(), l.changing = false
+            SET l += $holder, l.beat = timestamp(), l.changing = false, l.swapping = false
             FOREACH (lane IN range(1, $lanes) | MERGE (:ModulandLock {network: $network, lane: lane}))
             WITH l MATCH (each:ModulandLock {network: $network}) SET each.token = $token""",
             network=self.network,

@@ -21,14 +21,15 @@ def settled(database: Database, name: str | None, read: Callable[[], T], *, wait
 
     A writer raises its flag before it changes what readers see, and has changed a version by the time it
     lowers it. So a read is whole if the flag was down on both sides of it, and the versions outside those
-    two looks are equal. Without `wait`, a raised flag is ignored: modules are whole, properties may not be.
+    two looks are equal. Without `wait`, only modules are sure to be whole, and properties may not be.
     """
 
     def versions() -> list[Any]:
         return database.read(_VERSIONS, name=name)
 
     def changing() -> bool:
-        return wait and any(h["changing"] and name in (None, n) for n, h in holders(database).items())
+        flag = "changing" if wait else "swapping"
+        return any(h.get(flag) and name in (None, n) for n, h in holders(database).items())
 
     for _ in range(_ATTEMPTS):
         if changing():

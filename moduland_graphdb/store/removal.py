@@ -44,6 +44,7 @@ def _clean(lock: Lock, network: Network) -> int:
     progress = lock.database.progress
     with lock.changing():
         lock.write(cleanup.RETIRE_RUN)
+        lock.swapped()
         cleanup.sweep(lock, network, progress)
     cleanup.clear_debris(lock, progress)
     return lock.write(_DELETE_RUNS)[0][0]

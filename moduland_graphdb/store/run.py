@@ -65,6 +65,7 @@ class Run:
         with lock.changing():
             with watch.stage("publishing the modules"):
                 self._swap(parts, summary)
+            lock.swapped()
             if "nodes" in parts:
                 vanished["nodes"] = results.write_nodes(lock, self.id, prefix, outcome, nodes, watch)
             if "links" in parts:

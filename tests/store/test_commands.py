@@ -39,6 +39,7 @@ def test_from_a_file_to_an_export_that_equals_analyze(moduland, neo, file, tmp_p
     assert moduland("run", "k", "--from", file, "--replace", "--write", "nodes").code == 0
 
 
+@pytest.mark.usefixtures("no_indexes")
 def test_mistakes_get_one_line_and_change_nothing(moduland, neo, file, tmp_path):
     (tmp_path / "negative.csv").write_text("source,target,weight\na,b,1\nb,c,-2\n")
     with socket.socket() as unused:  # bound and not listening, so nothing else can answer there

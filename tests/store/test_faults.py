@@ -240,6 +240,15 @@ def test_readers_get_one_whole_run_while_runs_are_published(client, driver):
         assert len(set.union(*(reader.result() for reader in readers))) > 1
 
 
+def test_a_reader_that_will_not_wait_gets_the_new_modules_at_once(client, heard):
+    client.ingest(karate(), "n")
+    client.run("n", landscape="noland")
+    seen = []
+    heard.plans["writing node results"] = lambda: seen.append(client.query("modules", "n", wait=False))
+    modules = client.run("n").result.modules.query("level == 0")
+    assert list(seen[0]["size"]) == list(modules["size"])
+
+
 @pytest.mark.parametrize("key", ["id", None])
 def test_new_nodes_with_reused_element_ids_get_no_results(client, neo, heard, key):
     own_graph(neo)

@@ -113,6 +113,7 @@ def test_bad_weights_are_counted_and_shown(client, neo, heard):
         client.run("club")
 
 
+@pytest.mark.usefixtures("no_indexes")
 def test_mistakes_in_a_definition_change_nothing(client, neo):
     own_graph(neo)
     neo("MATCH (p:Person) SET p.team = 'all'")

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.neo4j
 
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
-    local = LocalServer(tmp_path_factory.mktemp("small"), settings={"db.memory.transaction.max": "1m"})
+    local = LocalServer(tmp_path_factory.mktemp("small"), settings={"db.memory.transaction.max": "4m"})
     try:
         local.start()
         yield local
@@ -27,12 +27,15 @@ def open_client(small, heard):
     return connect(address.uri, username=address.username, password=address.password, progress=heard)
 
 
-def test_batches_shrink_to_fit_the_server(small):
-    graph = nx.random_partition_graph([60] * 50, 0.06, 0.00004, seed=1)
+def test_batches_shrink_to_fit_the_server(small, monkeypatch):
+    graph = nx.random_partition_graph([60] * 80, 0.06, 0.00002, seed=1)
     with open_client(small, Heard()) as client:
         with pytest.raises(DatabaseError, match="too little memory"):
             client.query("UNWIND range(1, 1000000) AS i RETURN size(collect(toString(i)))")
+        refusals = []
+        monkeypatch.setattr(database.TooLarge, "__init__", lambda error, *text: refusals.append(error))
         assert client.ingest(graph, "large").links == graph.number_of_edges()
+        assert refusals, "every batch fitted, so this test shows nothing"
         report = client.run("large", levels=1, landscape="noland")
         assert_same_tables(client.tables("large"), report.result)
         with pytest.raises(DatabaseError, match="split the file"):
