@@ -8,7 +8,7 @@ import numpy as np
 from ..progress import Advance
 from .context import Workers, spans
 from .kernel import kernel, vector_kernel
-from .matrices import Rows, inverse
+from .matrices import Rows, add_at, inverse
 
 # Rows that the dense kernels take at a time: few enough to stay in a core's cache.
 _STRIP = 256
@@ -126,14 +126,51 @@ def sparse_bridgeness(
     shares: Rows, height: np.ndarray, modules: int, workers: Workers, advance: Advance
 ) -> np.ndarray:
     """The bridgeness of all rows of a sparse matrix, a module at a time."""
-    columns = overlapping_rows(shares, modules)
-    result = np.zeros(len(height))
+    order, strengths = _by_strongest(shares, height, modules)
+    columns = overlapping_rows(strengths, modules)
+    found = np.zeros(len(order))
     bands = spans(modules, max(modules // 64, 64))
-    parts = workers.map(lambda band: _module_bridgeness(shares, height, columns, *band), bands)
+    parts = workers.map(lambda band: _module_bridgeness(strengths, columns, *band), bands)
     for (begin, end), part in zip(bands, parts, strict=True):
-        np.add.at(result, columns.module[columns.indptr[begin] : columns.indptr[end]], part)
+        add_at(found, columns.module[columns.indptr[begin] : columns.indptr[end]], part)
         advance(2 * len(height) * len(part) // max(len(columns.module), 1))
+    result = np.zeros(len(height))
+    result[order] = found
     return result
+
+
+@kernel
+def _by_strongest(shares: Rows, height: np.ndarray, modules: int) -> tuple[np.ndarray, Rows]:
+    """The rows of more than one module, as strengths sorted by module.
+
+    They are grouped by their strongest module, so that a module's rows lie close together in memory.
+    """
+    best = np.full(len(height), -1, np.int32)
+    rows_before, entries_before = np.zeros(modules + 1, np.int64), np.zeros(modules + 1, np.int64)
+    for row in range(len(height)):
+        begin, end = shares.indptr[row], shares.indptr[row + 1]
+        if end - begin > 1:
+            top = begin
+            for entry in range(begin + 1, end):
+                top = entry if shares.value[entry] > shares.value[top] else top
+            best[row] = shares.module[top]
+            rows_before[best[row] + 1] += 1
+            entries_before[best[row] + 1] += end - begin
+    rows_before, entries_before = np.cumsum(rows_before), np.cumsum(entries_before)
+    order, indptr = np.empty(rows_before[-1], np.int32), np.zeros(rows_before[-1] + 1, np.int64)
+    module, value = np.empty(entries_before[-1], np.int32), np.empty(entries_before[-1])
+    for row in np.flatnonzero(best >= 0):
+        begin, end, at = shares.indptr[row], shares.indptr[row + 1], entries_before[best[row]]
+        for entry in range(np.uintp(begin), np.uintp(end)):
+            place = at
+            for other in range(np.uintp(begin), np.uintp(end)):
+                place += shares.module[other] < shares.module[entry]
+            module[place], value[place] = shares.module[entry], shares.value[entry] * height[row]
+        entries_before[best[row]] += end - begin
+        order[rows_before[best[row]]] = row
+        rows_before[best[row]] += 1
+        indptr[rows_before[best[row]]] = at + end - begin
+    return order, Rows(indptr, module, value)
 
 
 @kernel
@@ -157,21 +194,31 @@ def overlapping_rows(matrix: Rows, modules: int) -> Rows:
 
 
 @kernel
-def _module_bridgeness(shares: Rows, height: np.ndarray, columns: Rows, begin: int, end: int) -> np.ndarray:
-    """What each member of the modules from `begin` to `end` gets from the pairs that begin there."""
+def _module_bridgeness(strengths: Rows, columns: Rows, begin: int, end: int) -> np.ndarray:
+    """What each member of the modules from `begin` to `end` gets from their pairs with lower modules."""
     offset = columns.indptr[begin]
     result = np.zeros(columns.indptr[end] - offset)
-    total, owner = np.zeros(len(columns.indptr) - 1), np.full(len(columns.indptr) - 1, -1, np.int32)
+    total, met = np.zeros(end), np.empty(end, np.uint32)
     for a in range(begin, end):
-        for weighing in (False, True):
-            for place in range(columns.indptr[a], columns.indptr[a + 1]):
-                row = columns.module[place]
-                for entry in range(shares.indptr[row], shares.indptr[row + 1]):
-                    b = shares.module[entry]
-                    area = height[row] * min(columns.value[place], shares.value[entry])
-                    if not weighing:
-                        total[b] = total[b] + area if owner[b] == a else area
-                        owner[b] = a
-                    elif b != a and total[b] >= 1e-300:
-                        result[place - offset] += area / total[b]
+        count = 0
+        for place in range(np.uintp(columns.indptr[a]), np.uintp(columns.indptr[a + 1])):
+            entry = np.uintp(strengths.indptr[np.uintp(columns.module[place])])
+            while strengths.module[entry] != a:
+                b = np.uint32(strengths.module[entry])
+                if total[b] == 0:
+                    met[count], total[b] = b, 5e-324
+                    count += 1
+                total[b] += min(columns.value[place], strengths.value[entry])
+                entry += np.uintp(1)
+        for lower in met[:count]:
+            total[lower] = 2 / total[lower] if total[lower] > 1e-300 else 0.0
+        for place in range(columns.indptr[a], columns.indptr[a + 1]):
+            entry, own = np.uintp(strengths.indptr[np.uintp(columns.module[place])]), 0.0
+            while strengths.module[entry] != a:
+                b = np.uint32(strengths.module[entry])
+                own += min(columns.value[place], strengths.value[entry]) * total[b]
+                entry += np.uintp(1)
+            result[place - offset] = own
+        for lower in met[:count]:
+            total[lower] = 0
     return result

@@ -8,7 +8,7 @@ from ..outcome import Level, Links, Memberships, Profile
 from ..progress import SILENT
 from .context import Context
 from .landscapes import heights_of
-from .matrices import Matrix, Rows, inverse, pruned, rows_of
+from .matrices import Matrix, Rows, a_member, inverse, pruned, rows_of
 from .measures import describe_modules, profile, strongest, tiles_of
 from .module_network import effective_degrees, module_network, strongest_links
 from .modules import CUTS, Side, Tally, find_modules
@@ -74,7 +74,7 @@ def _next_level(network: Network, context: Context) -> tuple[Network, Side] | No
         outgoing, incoming = network.sums(height)
         members = find_modules(network, height, inverse(outgoing + incoming) == 0, context).members
         component = network.component
-        home = component[np.ravel(members.shares.argmax(axis=0))]
+        home = component[a_member(members.shares)]
         stuck = np.bincount(home, minlength=component.max() + 1) >= np.bincount(component)
         # Components are independent: one that would not shrink carries over while the others go on.
         if not (dropped := stuck[component[network.source]]).any():

@@ -92,6 +92,23 @@ def take_rows(indptr: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndar
     return taken, np.repeat(indptr[rows] - taken[:-1], counts) + np.arange(taken[-1])
 
 
+def a_member(matrix: Matrix) -> np.ndarray:
+    """For each module, some row that is in it."""
+    if isinstance(matrix, np.ndarray):
+        return (matrix > 0).argmax(axis=0)
+    rows = rows_of(matrix)
+    member = np.zeros(matrix.shape[1], int)
+    member[rows.module] = np.repeat(np.arange(matrix.shape[0]), np.diff(rows.indptr))
+    return member
+
+
+@kernel
+def add_at(total: np.ndarray, places: np.ndarray, amounts: np.ndarray) -> None:
+    """`np.add.at`, which takes a slow path for arrays that come from cached kernels."""
+    for entry, place in enumerate(places):
+        total[place] += amounts[entry]
+
+
 @kernel
 def _compress(dense: np.ndarray, floor: np.ndarray) -> tuple[np.ndarray, ...]:
     indptr = np.zeros(len(dense) + 1, np.int64)

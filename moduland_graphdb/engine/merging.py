@@ -5,11 +5,12 @@ import numpy as np
 from .context import Context, spans
 from .hills.waves import FEEDS_SOURCE, FEEDS_TARGET, TAKES_TARGET, Waves
 from .kernel import TOLERANCE, kernel
-from .matrices import Matrix, dense_of
+from .matrices import Matrix, a_member, dense_of
 from .network import connected, groups_of, in_order_seen, root
 
 # Correlations are counted in this many equal bins from -1 to 1.
 BINS = 40
+_POSITIONS = 1 << 16
 
 
 def spearman_groups(
@@ -23,7 +24,7 @@ def spearman_groups(
     histogram = np.zeros(BINS, np.int64)
     group = np.arange(modules)
     count = component.max(initial=-1) + 1
-    home = component[np.ravel(strength.argmax(axis=0))] if modules else component[:0]
+    home = component[a_member(strength)]
     for nodes, columns in zip(groups_of(component, count), groups_of(home, count), strict=True):
         if len(columns) < 2:
             continue
@@ -43,13 +44,25 @@ def _standard_ranks(strength: Matrix, context: Context) -> np.ndarray:
         values = np.ascontiguousarray(dense_of(strength[:, slice(*band)]).T)
         if decimals is not None:
             values = np.round(values, decimals)
-        _rank_rows(values, np.argsort(values), ranks[slice(*band)])
+        _rank_rows(values, _ascending(values), ranks[slice(*band)])
 
     bands = spans(len(ranks), 32)
     with context.progress.stage("ranking", len(bands)) as advance:
         for _ in context.workers.map(rank, bands):
             advance(1)
     return ranks
+
+
+def _ascending(values: np.ndarray) -> np.ndarray:
+    """`argsort` of rows that are not negative, by a plain sort, which is several times as fast.
+
+    Positions take the place of each value's last bits, which lie within the tolerance anyway.
+    """
+    if values.shape[1] > _POSITIONS:
+        return np.argsort(values)
+    packed = values.view(np.int64) & -_POSITIONS | np.arange(values.shape[1])
+    packed.sort()
+    return packed & (_POSITIONS - 1)
 
 
 def _correlate(ranks: np.ndarray, context: Context) -> tuple[np.ndarray, np.ndarray]:

@@ -17,15 +17,15 @@ def module_network(network: Network, members: Side) -> Network:
 
     Directed, a → b weighs the largest min(d(a), d(b)) of any node, over a's activity.
     """
-    strength = members.strength
-    modules = strength.shape[1]
-    activity = strength.T @ network.activity
+    modules = members.shares.shape[1]
+    activity = members.shares.T @ (members.height * network.activity)
     if network.directed:
-        rows = rows_of(strength)
+        rows = rows_of(scale_rows(members.shares, members.height))
         source, target, area = _largest_areas(rows, overlapping_rows(rows, modules))
         weight = area * inverse(activity)[source]
     else:
-        overlaps = strength.T @ members.shares
+        halves = scale_rows(members.shares, np.sqrt(members.height))
+        overlaps = halves.T @ halves  # a matrix times itself takes BLAS half the time
         if members.unpruned is not None:
             # A hub drops most of the small modules around it. Tie them to its strongest, or they float free.
             scale = members.height * members.shares.max(axis=1).toarray()

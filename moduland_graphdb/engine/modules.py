@@ -18,6 +18,7 @@ from .merging import BINS, prominence_groups, spearman_groups
 from .network import Network
 
 CUTS = ("threshold", "same", "number")
+_RANKING_BYTES = 32  # for each node and hill: strengths, ranks and copies
 
 
 @dataclass
@@ -36,11 +37,6 @@ class Side:
     shares: Matrix
     unpruned: Matrix | None = None
 
-    @property
-    def strength(self) -> Matrix:
-        """Shares times heights."""
-        return scale_rows(self.shares, self.height)
-
 
 @dataclass(frozen=True)
 class Modules:
@@ -52,9 +48,9 @@ class Modules:
     tally: Tally
 
 
-def dense_bytes(nodes: float, hills: float) -> float:
+def dense_bytes(nodes: float, modules: float) -> float:
     """The memory that exact memberships need: a few node by module and module by module matrices."""
-    return 8 * (5 * nodes * hills + 8 * hills**2)
+    return 8 * (5 * nodes * modules + 8 * modules**2)
 
 
 def find_modules(network: Network, height: np.ndarray, alone: np.ndarray, context: Context) -> Modules:
@@ -96,7 +92,7 @@ def _assign_cuts(network: Network, height: np.ndarray, tally: Tally, context: Co
     links = np.arange(network.links)
     tally.hill_tops = shares.shape[1]
     if context.options.merge == "spearman":
-        _check_memory(network.size, tally.hill_tops, context)
+        _check_memory(network.size, tally.hill_tops, _RANKING_BYTES * network.size * tally.hill_tops, context)
         group = _spearman(network, height, from_links(network, height, links, shares), tally, context)
         shares = shares @ indicator(group, group.max(initial=-1) + 1)
     return from_links(network, height, links, shares)
@@ -113,13 +109,14 @@ def _assign_hills(network: Network, height: np.ndarray, tally: Tally, context: C
             assert options.merge_threshold is not None
             meetings = plan_waves(terrain, gradient=False) if options.hills == "gradient" else waves
             group = prominence_groups(meetings, network.size, hills, options.merge_threshold)
-    if options.max_memberships is None:
-        _check_memory(network.size, group.max(initial=-1) + 1, context)
     if options.merge == "spearman" and hills > 1:
+        _check_memory(network.size, hills, _RANKING_BYTES * network.size * hills, context)
         group = _spearman(network, height, assign_dense(network, waves, hills, context), tally, context)
 
     # Assignment is linear, so giving cores to their groups is the same as adding up columns afterwards.
     modules = int(group.max(initial=-1)) + 1
+    if options.max_memberships is None:
+        _check_memory(network.size, modules, dense_bytes(network.size, modules), context)
     if options.hills == "total":
         return assign_total(terrain, np.append(group, -1)[terrain.core], modules, context)
     if options.max_memberships is None:
@@ -127,8 +124,8 @@ def _assign_hills(network: Network, height: np.ndarray, tally: Tally, context: C
     return assign_pruned(network, height, waves.merged(group), modules, options.max_memberships, context)
 
 
-def _check_memory(nodes: int, hills: int, context: Context) -> None:
-    if (needed := dense_bytes(nodes, hills)) > context.memory:
+def _check_memory(nodes: int, hills: int, needed: float, context: Context) -> None:
+    if needed > context.memory:
         raise InputError(
             f"exact memberships of {nodes:,} nodes in {hills:,} hills need about {needed / 1e9:,.1f} GB, "
             f"and there are {context.memory / 1e9:.1f}: use --preset fast"

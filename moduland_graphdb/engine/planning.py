@@ -81,6 +81,9 @@ def _excess(network: Network, exact: Options) -> str | None:
         return f"need about {needed / 1e9:,.0f} GB"
     nodes, links = network.component_sizes()
     pairs = float((nodes + links) @ np.square(nodes * _many_hills(network)))
+    if network.directed and exact.levels != 1 and exact.max_module_links is None:
+        # Nearly all pairs of directed modules are linked, and a few in a hundred such links are hill-tops.
+        pairs += float((nodes**4).sum()) / 20
     if _is_dense(exact) and pairs > EXACT_PAIR_STEPS:
         return f"compare about {pairs:.0e} pairs of memberships"
     if exact.landscape in ZONES:

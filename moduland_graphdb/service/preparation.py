@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..data import NetworkData
 from ..engine.network import Network, build, sum_by_link
 from ..errors import InputError
 from ..options import Options
-from ..tables import id_order
 
 # LinkLand multiplies weights by weights, and the products must stay within float64.
 _SMALLEST, _LARGEST = 1e-100, 1e100
@@ -86,8 +87,11 @@ def own_heights(data: NetworkData, prepared: Prepared, options: Options) -> np.n
 
 
 def _in_id_order(ids: np.ndarray) -> np.ndarray:
-    keys = list(map(id_order, ids))
-    return np.array(sorted(range(len(keys)), key=keys.__getitem__))
+    """The order of `tables.id_order`, without a call for each id."""
+    text = pa.array(ids, pa.large_string())
+    digits = pc.ascii_is_decimal(text)
+    keys = pa.table({"words": pc.invert(digits), "length": pc.if_else(digits, pc.binary_length(text), 0), "id": text})
+    return pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.int64)
 
 
 def _numbers(

@@ -112,3 +112,9 @@ def test_more_hills_than_foreseen_are_refused_before_their_memory_is_taken(monke
     monkeypatch.setattr(machine, "memory", lambda: 1e9)
     with pytest.raises(InputError, match=r"in 5,000 hills need about .* --preset fast"):
         run({(i, i + 1): 2 - i % 2 for i in range(10_000)}, preset="exact", landscape="noland")
+
+
+def test_auto_allows_for_the_dense_upper_levels_of_directed_runs():
+    data = data_of(links_of(nx.path_graph(2500)))
+    options = [{}, {"directed": True}, {"directed": True, "levels": 1}]
+    assert [estimate(data, Options(**named))["preset"] for named in options] == ["exact", "fast", "exact"]

@@ -10,6 +10,7 @@ from pytest import approx
 from scipy.stats import spearmanr
 
 from moduland_graphdb import InputError, analyze, attack, zone
+from moduland_graphdb.tables import id_order
 from tests.method import literal
 from tests.method.networks import SMALL, data_of, random_network, run
 
@@ -129,3 +130,8 @@ def test_dropped_and_summed_rows_are_counted():
     assert run(rows, directed=True).links["weight"].tolist() == [4, 2, 1]
     assert run(rows, unweighted=True).links["weight"].tolist() == [1, 1]
     assert run(rows, largest_component=True).outcome.link_of_row.tolist() == [0, 0, 0, -1, -1, -1]
+
+
+def test_nodes_come_in_id_order():
+    ids = ["10", "9", "007", "7", "b", "B", "é", "٣", "-1", "1.5", "z\U0001f600", "z\uffff"]
+    assert run({}, ids).nodes["id"].tolist() == sorted(ids, key=id_order)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..context import Context, spans
 from ..kernel import kernel
+from ..matrices import add_at
 from ..network import Adjacency, Network
 from .growth import Ground, scratch_for, sum_zones
 from .locality import close_together
@@ -66,7 +67,7 @@ def zone_heights(network: Network, from_links: bool, context: Context) -> np.nda
     total = np.zeros(network.links)
     with context.progress.stage("zones", len(blocks)) as advance:
         for links, influence, _ in context.workers.spread(Zones.grow, zones, blocks):
-            np.add.at(total, links, influence)
+            add_at(total, links, influence)
             advance(1)
     return network.weight * total
 
