@@ -13,4 +13,4 @@ WITH collect(bridge) AS bridges, sum(bridge.area) AS total
 UNWIND bridges AS bridge
 RETURN bridge.id AS id, bridge.area / total AS bridgeness, bridge.first AS first_share, bridge.second AS second_share
 ORDER BY bridgeness DESC, id
-LIMIT $limit
+LIMIT toInteger($limit)

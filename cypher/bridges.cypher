@@ -8,6 +8,7 @@ CALL (network, run) {
   RETURN n
   UNION ALL
   WITH * WHERE network.kind = 'projection'
+  WITH * LIMIT 1  // else the planner scans first and checks the kind afterwards
   MATCH (n)  // your own labels have no index of ours
   RETURN n
 }
@@ -16,4 +17,4 @@ RETURN coalesce(toString(n[run.key]), elementId(n)) AS id,
   n[run.prefix + 'module'] AS module, n[run.prefix + 'height'] AS height,
   n[run.prefix + 'overlap'] AS overlap, n[run.prefix + 'bridgeness'] AS bridgeness
 ORDER BY bridgeness DESC, id
-LIMIT $limit
+LIMIT toInteger($limit)

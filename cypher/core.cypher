@@ -13,4 +13,4 @@ WITH run, l, ends,
 WITH run, l, CASE WHEN turned THEN reverse(ends) ELSE ends END AS ends
 RETURN DISTINCT ends[0] AS source, ends[1] AS target, l[run.prefix + 'height'] AS height
 ORDER BY source, target
-LIMIT $limit
+LIMIT toInteger($limit)

@@ -7,4 +7,4 @@ MATCH (m:ModulandModule)-[:PART_OF* {rank: 1}]->(:ModulandModule {network: $netw
 RETURN m.level AS level, m.module AS module, m.name AS name, m.size AS size, m.effective_size AS effective_size,
   m.parent AS parent
 ORDER BY level DESC, module
-LIMIT $limit
+LIMIT toInteger($limit)

@@ -8,6 +8,7 @@ CALL (network, run) {
   RETURN n
   UNION ALL
   WITH * WHERE network.kind = 'projection'
+  WITH * LIMIT 1  // else the planner scans first and checks the kind afterwards
   MATCH (n)  // your own labels have no index of ours
   RETURN n
 }
@@ -20,6 +21,6 @@ WITH run, l, ends,
 WITH run, l, CASE WHEN turned THEN reverse(ends) ELSE ends END AS ends
 WITH DISTINCT ends, l[run.prefix + 'module'] AS module, l[run.prefix + 'height'] AS height,
   l[run.prefix + 'overlap'] AS overlap, l[run.prefix + 'bridgeness'] AS bridgeness
-LIMIT $limit
+LIMIT toInteger($limit)
 RETURN ends[0] AS source, ends[1] AS target, module, height, overlap, bridgeness
 ORDER BY height DESC, source, target

@@ -8,13 +8,14 @@ CALL (network, run) {
   RETURN n
   UNION ALL
   WITH * WHERE network.kind = 'projection'
+  WITH * LIMIT 1  // else the planner scans first and checks the kind afterwards
   MATCH (n)  // your own labels have no index of ours
   RETURN n
 }
 WITH * WHERE n[run.prefix + 'run'] = run.id AND n[run.prefix + 'height'] > 0
 WITH run, n, coalesce(toString(n[run.key]), elementId(n)) AS id, n[run.prefix + 'height'] AS height
 ORDER BY height DESC, id
-LIMIT $limit
+LIMIT toInteger($limit)
 WITH {id: id, height: height, module: n[run.prefix + 'module'], bridgeness: n[run.prefix + 'bridgeness']} AS hub
 WITH collect(hub) AS hubs, percentileCont(hub.bridgeness / hub.height, 0.5) AS median
 UNWIND hubs AS hub

@@ -10,4 +10,4 @@ WITH collect({value: value, nodes: nodes, members: members}) AS parts, sum(membe
 UNWIND parts AS part
 RETURN part.value AS value, part.nodes AS nodes, part.members AS members, part.members / total AS fraction
 ORDER BY members DESC, value
-LIMIT $limit
+LIMIT toInteger($limit)

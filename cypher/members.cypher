@@ -7,4 +7,4 @@ MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run)
 MATCH (n)-[r:IN_MODULE]->(:ModulandModule {network: $network, level: $level, module: $module})
 RETURN coalesce(toString(n[run.key]), elementId(n)) AS id, r.strength AS strength, r.share AS share, r.rank AS rank
 ORDER BY strength DESC, id
-LIMIT $limit
+LIMIT toInteger($limit)

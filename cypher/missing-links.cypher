@@ -27,4 +27,4 @@ WITH run, other, common, sum(CASE WHEN a.share < b.share THEN a.share ELSE b.sha
 RETURN coalesce(toString(other[run.key]), elementId(other)) AS id, common * similarity AS score,
   common AS common_neighbours, similarity
 ORDER BY score DESC, id
-LIMIT $limit
+LIMIT toInteger($limit)

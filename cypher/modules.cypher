@@ -5,4 +5,4 @@
 MATCH (m:ModulandModule {network: $network, level: $level})
 RETURN m.module AS module, m.name AS name, m.size AS size, m.effective_size AS effective_size, m.parent AS parent
 ORDER BY module
-LIMIT $limit
+LIMIT toInteger($limit)

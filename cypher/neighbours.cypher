@@ -6,4 +6,4 @@
 MATCH (:ModulandModule {network: $network, level: $level, module: $module})-[o:OVERLAPS]-(m:ModulandModule)
 RETURN m.module AS module, m.name AS name, m.effective_size AS effective_size, max(o.weight) AS weight
 ORDER BY weight DESC, module
-LIMIT $limit
+LIMIT toInteger($limit)

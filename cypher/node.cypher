@@ -8,6 +8,7 @@ CALL (network, run) {
   RETURN n
   UNION ALL
   WITH * WHERE network.kind = 'projection'
+  WITH * LIMIT 1  // else the planner scans first and checks the kind afterwards
   MATCH (n)  // your own labels have no index of ours
   WHERE coalesce(toString(n[run.key]), elementId(n)) = $node AND (n[run.prefix + 'run'] = run.id
     OR EXISTS { (n)-[:IN_MODULE]->(m:ModulandModule) WHERE m.run = run.id })

@@ -6,4 +6,4 @@ RETURN run.id AS run, EXISTS { ()-[:CURRENT_RUN]->(run) } AS current, run.status
   run.preset AS preset, run.nodes AS nodes, run.links AS links, run.modules AS modules, run.levels AS levels,
   run.seconds AS seconds
 ORDER BY started DESC
-LIMIT $limit
+LIMIT toInteger($limit)

@@ -9,6 +9,7 @@ CALL (network, run) {
   RETURN n
   UNION ALL
   WITH * WHERE network.kind = 'projection'
+  WITH * LIMIT 1  // else the planner scans first and checks the kind afterwards
   MATCH (n)  // your own labels have no index of ours
   RETURN n
 }
@@ -20,4 +21,4 @@ WITH run, id, CASE WHEN n[run.prefix + 'run'] = run.id THEN n END AS n
 RETURN id, n[run.prefix + 'module'] AS module, n[run.prefix + 'height'] AS height,
   n[run.prefix + 'overlap'] AS overlap, n[run.prefix + 'bridgeness'] AS bridgeness
 ORDER BY toLower(id) STARTS WITH toLower($text) DESC, size(id), id
-LIMIT $limit
+LIMIT toInteger($limit)

@@ -19,4 +19,4 @@ WITH run, other, sum(CASE WHEN a.share < b.share THEN a.share ELSE b.share END) 
   max(b.strength / b.share) AS height
 RETURN coalesce(toString(other[run.key]), elementId(other)) AS id, similarity, height
 ORDER BY round(similarity, 9) DESC, height DESC, id
-LIMIT $limit
+LIMIT toInteger($limit)

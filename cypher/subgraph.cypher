@@ -19,10 +19,10 @@ CALL () {
 }
 WITH run, m, max(weight) AS weight
 ORDER BY $level = 0 AND m.module = $module DESC, weight DESC, m.module
-LIMIT $modules
+LIMIT toInteger($modules)
 CALL (run, m) {
   MATCH (n)-[r:IN_MODULE]->(m) WHERE r.rank <= $rank
-  WITH n, r ORDER BY r.strength DESC, coalesce(toString(n[run.key]), elementId(n)) LIMIT $members
+  WITH n, r ORDER BY r.strength DESC, coalesce(toString(n[run.key]), elementId(n)) LIMIT toInteger($members)
   RETURN n, r
 }
 WITH run, n, max(r.strength / r.share) AS height

@@ -86,14 +86,27 @@ def landscape_chart(scene: Landscape, addresses: list[str]) -> dict[str, Any]:
         {
             **dict(zip("xyz", scene.points[row].tolist(), strict=True)),
             "text": plain(key.text),
-            **{"ax": 0, "ay": -24, "arrowhead": 0, "arrowwidth": 1, "arrowcolor": FAINT},
-            **{"bgcolor": "rgba(255,255,255,0.88)", "bordercolor": key.colour, "borderpad": 2},
+            "ax": 0,
+            "ay": -24,
+            "arrowhead": 0,
+            "arrowwidth": 1,
+            "arrowcolor": FAINT,
+            "bgcolor": "rgba(255,255,255,0.88)",
+            "bordercolor": key.colour,
+            "borderpad": 2,
         }
         for row, key in scene.peaks
     ]
     # Plotly would put its own axis on a corner that is out of sight.
-    x, y = scene.ground[0, 2 * columns // 3, :2]
-    ruler = {"type": "scatter3d", "mode": "lines", "x": [x, x], "y": [y, y], "z": [0, 1], "hoverinfo": "skip"}
+    x, y = scene.ruler
+    ruler: dict[str, Any] = {
+        "type": "scatter3d",
+        "mode": "lines",
+        "x": [x, x],
+        "y": [y, y],
+        "z": [0, 1],
+        "hoverinfo": "skip",
+    }
     ruler["line"] = {"color": FAINT, "width": 2}
     mark = {"x": x, "y": y, "showarrow": False, "font": {"size": 11, "color": "#566370"}}
     labels += [
@@ -129,7 +142,13 @@ def hubs_chart(
         marks = 10.0 ** (np.ceil(np.log10(points[:, 1].max())) + np.arange(-5, 1))
         points[:, 1] = np.maximum(points[:, 1], floor := marks[0])
         axes[1] |= {"tickvals": marks.tolist(), "ticktext": [f"≤ {number(floor)}", *map(number, marks[1:])]}
-        axes[0] |= {"dtick": 1} if points[0, 0] > 100 * points[-1, 0] else {"nticks": 6}
+        axes[0] |= (
+            {"dtick": 1}
+            if points[0, 0] > 100 * points[-1, 0]
+            else {"dtick": "D2"}
+            if points[0, 0] > 5 * points[-1, 0]
+            else {}
+        )
     for axis in axes:
         axis |= {"type": "log" if log else "linear", "tickformat": ",~g", "automargin": True}
         axis |= {"gridcolor": "#eceff2", "zerolinecolor": "#d5dae0"}
@@ -179,7 +198,7 @@ def _measures(row: Row) -> str:
 def _outliers(ids: list[str], points: np.ndarray) -> list[dict[str, Any]]:
     """Labels for the highest and the most bridging nodes, as far as they keep clear of each other."""
     pixels = (points - points.min(0)) / np.maximum(np.ptp(points, axis=0), 1e-300) * (700, 480)
-    order = np.argsort(-points, axis=0, kind="stable")[: 2 * _LABELS].ravel()
+    order = np.argsort(-points, axis=0, kind="stable")[: 2 * _LABELS].ravel().tolist()
     width = {row: 11 * text_width(short(ids[row])) for row in order}
     kept: list[int] = []
     for row in order:

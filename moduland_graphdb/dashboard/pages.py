@@ -9,6 +9,7 @@ from flask import Blueprint, current_app, g, redirect, render_template, request,
 
 from ..errors import InputError
 from ..files.scenes import Module
+from ..service.client import Client
 from ..service.views import maps
 from ..service.views.landscapes import landscape
 from ..service.views.reader import Reader, Row, Unavailable, ask, find, of_one_run
@@ -56,7 +57,7 @@ def _page(name: str) -> Callable[[View], View]:
     return route
 
 
-def _client() -> Any:
+def _client() -> Client:
     return current_app.extensions["moduland"]
 
 
@@ -101,8 +102,7 @@ def networks() -> str:
 def version() -> dict[str, Any]:
     """What an open page asks, to learn of a new run."""
     with suppress(Unavailable):
-        facts = find(_client(), request.args.get("network", "")).facts
-        return {"version": f"{facts['run']} {facts['status']}"}
+        return {"version": find(_client(), request.args.get("network", "")).version}
     return {"version": None}
 
 

@@ -7,13 +7,15 @@ from matplotlib.colors import LightSource, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Patch, Wedge
 from matplotlib.patheffects import withStroke
+from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
 from .scenes import FAINT, HEIGHT, INK, WIDTH, Disc, Landscape, Map, is_dark, short
 
 _INCHES = 10
 _POINTS = 72 * _INCHES / WIDTH  # in one unit of a map
-_ELEVATION, _AZIMUTH = 32, -72
+_ELEVATION, _AZIMUTH = 34, -80
+_SOFT = "#566370"
 
 
 def map_figure(scene: Map) -> Figure:
@@ -76,9 +78,11 @@ def map_figure(scene: Map) -> Figure:
 def landscape_figure(scene: Landscape) -> Figure:
     """The hills in perspective, with the nodes and links on the slopes that face the viewer."""
     figure = _page(
-        scene.title, ["Each hill is a module, and colours mix by the nodes' shares.", *scene.notes], 6.6
+        scene.title, ["Each hill is a module, and colours mix by the nodes' shares.", *scene.notes], 6
     )
-    axes = figure.add_axes((0, 0.03, 1, 0.92), projection="3d", computed_zorder=False, facecolor="none")
+    axes: Axes3D = figure.add_axes(
+        (0.02, 0.05, 0.98, 0.92), projection="3d", computed_zorder=False, facecolor="none"
+    )
     x, y, z = np.moveaxis(scene.ground, -1, 0)
     rise = 0.36 * np.sqrt(np.ptp(x) * np.ptp(y))
     light = LightSource(150, 55).hillshade(z * rise, dx=y[0, 1] - y[0, 0], dy=x[1, 0] - x[0, 0])
@@ -90,7 +94,7 @@ def landscape_figure(scene: Landscape) -> Figure:
     steps = np.stack([scene.paths[:, :-1], scene.paths[:, 1:]], 2).reshape(-1, 2, 3)
     steps = steps[_in_sight(steps.mean(1), scene.ground, rise)]
     axes.add_collection(
-        Line3DCollection(steps, colors=INK, linewidths=0.35, alpha=0.28, zorder=2), autolim=False
+        Line3DCollection(steps, colors=INK, linewidths=0.45, alpha=0.42, zorder=2), autolim=False
     )
     seen = _in_sight(scene.points, scene.ground, rise)
     size = 20 if len(seen) < 120 else 8
@@ -105,21 +109,21 @@ def landscape_figure(scene: Landscape) -> Figure:
     )
     for row, key in scene.peaks:
         name = axes.text(
-            *scene.points[row] + (0, 0, 0.035), key.text, ha="center", va="bottom", parse_math=False
+            *scene.points[row] + (0, 0, 0.06), key.text, ha="center", va="bottom", parse_math=False
         )
         name.set(size=9, color=INK, zorder=4, path_effects=[withStroke(linewidth=2.5, foreground="white")])
 
+    at_x, at_y = scene.ruler
+    axes.plot([at_x] * 2, [at_y] * 2, [0, 1], color=FAINT, linewidth=0.8, zorder=4)
+    for at, text in scene.ticks:
+        axes.text(at_x, at_y, at, f"{text} –", ha="right", va="center", size=8, color=_SOFT)
+    axes.text(at_x, at_y, 1.08, scene.axis, ha="center", size=8, color=_SOFT)
+
     axes.view_init(_ELEVATION, _AZIMUTH)
     axes.set_proj_type("ortho")
-    axes.set_box_aspect((np.ptp(x), np.ptp(y), rise), zoom=1.38)
-    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), zlim=(0, 1), xticks=[], yticks=[])
-    axes.set_zticks([at for at, _ in scene.ticks], [text for _, text in scene.ticks], size=8)
-    axes.tick_params(axis="z", pad=8, colors="#566370")
-    axes.set_zlabel(scene.axis, size=9, labelpad=18, color="#566370")
-    axes.grid(False)
-    for axis in (axes.xaxis, axes.yaxis, axes.zaxis):
-        axis.pane.set_visible(False)
-        axis.line.set_color(FAINT if axis is axes.zaxis else "none")
+    axes.set_box_aspect((np.ptp(x), np.ptp(y), rise), zoom=1.5)
+    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), zlim=(0, 1))
+    axes.set_axis_off()
     for artist in axes.get_children():
         artist.set_clip_on(False)
     return figure
@@ -143,5 +147,5 @@ def _in_sight(points: np.ndarray, ground: np.ndarray, rise: float) -> np.ndarray
 def _page(title: str, notes: list[str], inches: float) -> Figure:
     figure = Figure(figsize=(_INCHES, inches))
     figure.text(0.03, 0.97, short(title, 80), size=14, weight="bold", color=INK, va="top", parse_math=False)
-    figure.text(0.03, 0.015, textwrap.fill(" ".join(notes), 150), size=8.5, color="#566370", va="bottom")
+    figure.text(0.03, 0.015, textwrap.fill(" ".join(notes), 150), size=8.5, color=_SOFT, va="bottom")
     return figure

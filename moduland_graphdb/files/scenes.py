@@ -110,6 +110,14 @@ class Landscape:
     ticks: list[tuple[float, str]]
     notes: list[str]
 
+    @property
+    def ruler(self) -> tuple[float, float]:
+        """Where the height axis stands: on the left edge, where no hill is near."""
+        left = self.ground[: len(self.ground) // 5, :, 2].sum(0)
+        back = len(left) // 3
+        x, y = self.ground[0, back + int((left[back:] + np.linspace(0, 0.1, len(left) - back)).argmin()), :2]
+        return float(x), float(y)
+
 
 def short(text: str, most: int = 24) -> str:
     """A user's text as a label: one line, cut in the middle, since ids often differ only at one end."""

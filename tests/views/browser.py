@@ -38,7 +38,7 @@ def chromium():
 def visit(browser):
     """A page that aborts every request beyond loopback, and lists those and its errors."""
     with browser.new_context(viewport={"width": 1400, "height": 860}, service_workers="block") as context:
-        context.set_default_timeout(90_000)
+        context.set_default_timeout(40_000)
         seen = Visit(context.new_page())
 
         def refuse(route):

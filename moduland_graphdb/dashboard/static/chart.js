@@ -12,6 +12,10 @@ const config = {
   toImageButtonOptions: { filename: "moduland", scale: 2 },
 };
 
+// Plotly fits a scene to the chart's height, so the camera steps back for a narrow one.
+const eye = figure.layout.scene?.camera.eye ?? {};
+for (const axis in eye) eye[axis] *= Math.max(0.9, (1.56 * chart.clientHeight) / chart.clientWidth);
+
 // In 3D Plotly reports a click as soon as the button goes down, which is also how a turn begins.
 let hovered = null;
 let pressed = null;

@@ -58,9 +58,10 @@ def landscape(
         passes = [line for line in lines if hill[line.source] != hill[line.target]]
         drawn = sorted({*thinned(lines, 1), *passes[:_PASSES]})
         notes.append(
-            f"Of their {len(lines):,} links, {len(drawn):,} are drawn: each node's highest, and the highest between hills."
+            f"Of their {len(lines):,} links, {len(drawn):,} are drawn: the highest of each node, "
+            "and between hills."
         )
-    where = f"{'in' if focus.level else 'around'} {path[-1]['name']}" if focus else f"of {read.name}"
+    where = f"{'in' if focus.level else 'around'} “{path[-1]['name']}”" if focus else f"of {read.name}"
     return Landscape(
         title=f"Landscape {where}",
         ground=ground,
@@ -90,10 +91,10 @@ def _altitudes(heights: np.ndarray, log: bool) -> tuple[np.ndarray, list[tuple[f
     """The heights from 0 to 1, and round heights on that scale."""
     top = heights.max()
     if log:
-        floor = max(np.quantile(heights[heights > 0], 0.15) / 2, top * 1e-6)  # the few below lie on the plain
+        floor = max(np.quantile(heights[heights > 0], 0.15) / 2, top * 1e-4)
         powers = 10.0 ** np.arange(np.floor(np.log10(floor)), np.log10(top) + 1)
         marks = powers if top / floor > 300 else np.outer(powers, [1, 3]).ravel()
-        marks = marks[(marks >= floor) & (marks <= top)]
+        marks = marks[(marks >= floor * (top / floor) ** 0.12) & (marks <= top)]
         values = np.log(np.maximum(np.append(heights, marks), floor) / floor) / np.log(top / floor)
     else:
         power = 10.0 ** np.floor(np.log10(top / 5))
@@ -101,6 +102,8 @@ def _altitudes(heights: np.ndarray, log: bool) -> tuple[np.ndarray, list[tuple[f
         marks = np.arange(0, top * 1.0001, step)
         values = np.append(heights, marks) / top
     ticks = [(float(at), number(mark)) for at, mark in zip(values[len(heights) :], marks, strict=True)]
+    if log:
+        ticks.insert(0, (0.0, f"≤ {floor:.2g}" if floor < 100 else f"≤ {number(floor)}"))
     return values[: len(heights)], ticks
 
 

@@ -32,7 +32,7 @@ def zoom_map(read: Reader, focus: Module | None, limit: int | None = None) -> Ma
     if focus and focus.level == 0:
         return _node_map(read, focus, path[-1]["name"], limit or NODES)
     level, rows = _modules(read, focus, limit or MODULES)
-    title = f"Level {level} modules " + (f"in {path[-1]['name']}" if path else f"of {read.name}")
+    title = f"Level {level} modules " + (f"in “{path[-1]['name']}”" if path else f"of {read.name}")
     return _module_map(read, level, rows, title)
 
 
@@ -68,18 +68,21 @@ def _module_map(read: Reader, level: int, rows: list[Row], title: str) -> Map:
     layout.arrange(discs, lines, gap=34 if len(discs) <= MODULES else 12)
     layout.label(discs, 12)
     for disc, row in zip(discs, rows, strict=True):
-        if disc.radius >= _ROOM_FOR_PARTS and len(parts := row["parts"]) > 1:
+        if disc.radius >= _ROOM_FOR_PARTS and len(parts := row["parts"] or row["nodes"]) > 1:
             radii = _radii([part["size"] for part in parts], cover=1, least=22, most=200)
             for part, radius in zip(parts, radii, strict=True):
-                disc.parts.append(_module_disc(level - 1, part, f"module {part['module']}", radius))
+                node = Disc(part["name"], part["name"], "", disc.slices, radius)
+                disc.parts.append(_module_disc(level - 1, part, "", radius) if level else node)
             layout.nest(disc)
     total = rows[0]["total"]
     caption = (
         "Area shows a module's size, and lines its overlaps." if lines else "Area shows a module's size."
     )
+    if any(disc.parts for disc in discs):
+        caption += f" Its {'largest parts' if level else 'strongest nodes'} are inside it."
     return Map(
         title=title,
-        caption=caption + " Its largest parts are inside it." * any(disc.parts for disc in discs),
+        caption=caption,
         discs=discs,
         lines=lines,
         directed=read.facts["directed"],
@@ -130,7 +133,7 @@ def _node_map(read: Reader, focus: Module, name: str, limit: int) -> Map:
     if any(disc.slices[-1][0] == colours.OTHERS for disc in discs):
         legend.append(Key(colours.OTHERS, "other modules", None))
     return Map(
-        title=f"Nodes of module {name}",
+        title=f"Nodes of module “{name}”",
         caption="Area shows a node's height, and slices its shares in modules.",
         discs=discs,
         lines=lines,

@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 
@@ -14,7 +15,7 @@ from .maps import descend, level_map, zoom_map
 from .reader import Reader, of_one_run
 
 # Journals ask for TrueType; and TeX, which a user's own settings may turn on, would read ids as commands.
-_STYLE = {"pdf.fonttype": 42, "text.usetex": False}
+_STYLE: dict[Any, Any] = {"pdf.fonttype": 42, "text.usetex": False}
 
 
 def plot(

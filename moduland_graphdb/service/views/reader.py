@@ -36,6 +36,11 @@ class Reader:
     def name(self) -> str:
         return self.facts["network"]
 
+    @property
+    def version(self) -> str:
+        """Changes when a run is published, and again when it has finished writing."""
+        return f"{self.facts['run']} {self.facts['status']}" if self.facts["run"] else ""
+
     def __call__(self, query: str, **parameters: Any) -> list[Row]:
         return ask(self.client, query, self.name, **parameters)
 
