@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import DatabaseError, InputError, ModulandError
+from .errors import DatabaseError, InputError, ModulandError, ModulandWarning
 from .options import Options
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ __all__ = [
     "DatabaseError",
     "InputError",
     "ModulandError",
+    "ModulandWarning",
     "Options",
     "Result",
     "analyze",

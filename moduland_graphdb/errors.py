@@ -17,3 +17,7 @@ class DatabaseError(ModulandError):
     """The database can't be reached, refused us, or failed."""
 
     exit_code = 3
+
+
+class ModulandWarning(UserWarning):
+    """Something that the user may want to act on, such as a run that collapsed into one module."""

@@ -1,14 +1,17 @@
-"""How long jobs report on themselves. The base class is silent; the command line draws."""
+"""How long jobs report on themselves. The base class prints nothing; the command line draws."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+from .errors import ModulandWarning
 
 Advance = Callable[[int], None]
 
 
 class Progress:
-    """Receives stages, notes and warnings, and shows none of them."""
+    """Ignores stages and notes, and turns warnings into Python's own."""
 
     @contextmanager
     def stage(self, name: str, total: int | None = None) -> Iterator[Advance]:
@@ -20,6 +23,7 @@ class Progress:
 
     def warn(self, text: str) -> None:
         """Tell the user of something that they may want to act on."""
+        warnings.warn(text, ModulandWarning, stacklevel=2)
 
 
 class Stopwatch(Progress):

@@ -8,8 +8,8 @@ from ..outcome import Level, Links, Memberships, Profile
 from ..progress import SILENT
 from .context import Context
 from .landscapes import heights_of
-from .matrices import Matrix, Rows, a_member, inverse, pruned, rows_of
-from .measures import describe_modules, profile, strongest, tiles_of
+from .matrices import Rows, a_member, inverse, pruned, rows_of
+from .measures import describe_modules, profile, pruned_members, strongest, tiles_of
 from .module_network import effective_degrees, module_network, strongest_links
 from .modules import CUTS, Side, Tally, find_modules
 from .network import Network
@@ -51,9 +51,12 @@ def climb(network: Network, height: np.ndarray, context: Context) -> Hierarchy:
                 return found
             network, current = step
             found.levels.append(replace(level, parents=_cut(current, options.min_share)))
-            members = _project(members, current.shares, options.max_memberships)
+            most = options.max_memberships
+            members = Side(
+                members.height, pruned_members(members.shares @ current.shares, members.height, most)
+            )
             if influences is not None:
-                influences = _project(influences, current.shares, options.max_memberships)
+                influences = Side(influences.height, pruned(influences.shares @ current.shares, most))
 
 
 def _upper_context(context: Context) -> Context:
@@ -93,10 +96,6 @@ def _upper_heights(network: Network, context: Context) -> np.ndarray:
     scaled = replace(network, weight=network.weight / total[component], activity=activity)
     height = heights_of(scaled, context, upper=True)
     return height * inverse(np.bincount(component, height))[component] * total[component]
-
-
-def _project(side: Side, upward: Matrix, most: int | None) -> Side:
-    return Side(side.height, pruned(side.shares @ upward, most))
 
 
 def _cut(side: Side, min_share: float) -> Memberships:

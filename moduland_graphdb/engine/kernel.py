@@ -1,6 +1,7 @@
 """How kernels are compiled, and the tolerance that they share."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
@@ -10,7 +11,10 @@ TOLERANCE = 1e-10
 
 
 def _compiled(function: Callable[..., Any], **settings: Any) -> Any:
-    return numba.njit(cache=True, nogil=True, error_model="numpy", **settings)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **settings)(function)
+    with suppress(RuntimeError):  # no folder can be written, as in a read-only container
+        compiled.enable_caching()
+    return compiled
 
 
 def kernel(function: Callable[..., Any]) -> Any:

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from ..outcome import Memberships, Profile
 from .bridgeness import common_areas, dense_bridgeness, sparse_bridgeness, worth_of
 from .context import Context, spans
 from .hills.assignment import TILE, Tiles
 from .kernel import TOLERANCE, kernel
-from .matrices import Matrix, Rows, inverse, rows_of, take_rows
+from .matrices import Matrix, Rows, dense_of, inverse, pruned, rows_of, scale_rows, take_rows
 from .ties import keep_strongest
 
 
@@ -70,6 +71,16 @@ def _describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[n
             if strength > 1e-20 * size[module]:
                 entropy[module] -= strength / size[module] * np.log(strength / size[module])
     return centre, size, np.exp(entropy)
+
+
+def pruned_members(shares: Matrix, height: np.ndarray, most: int | None) -> Matrix:
+    """`pruned`, except that a module which would lose every node keeps its centre."""
+    kept = pruned(shares, most)
+    if most is None or not len(lost := np.flatnonzero(kept.sum(axis=0) == 0)):
+        return kept
+    places = describe_modules(shares[:, lost], height)[0], lost
+    kept = kept + sparse.csr_array((dense_of(shares[places]), places), shape=shares.shape)
+    return scale_rows(kept, shares.sum(axis=1) * inverse(kept.sum(axis=1)))
 
 
 def strongest(shares: Matrix, height: np.ndarray, min_share: float) -> Memberships:

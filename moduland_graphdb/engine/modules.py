@@ -14,6 +14,7 @@ from .hills.tops import survey
 from .hills.total import assign_total
 from .hills.waves import plan_waves
 from .matrices import Matrix, indicator, inverse, pruned, scale_rows, with_own_modules
+from .measures import pruned_members
 from .merging import BINS, prominence_groups, spearman_groups
 from .network import Network
 
@@ -63,7 +64,7 @@ def find_modules(network: Network, height: np.ndarray, alone: np.ndarray, contex
     outgoing, incoming = network.sums(height)
     node_height = np.where(outgoing > 0, outgoing, incoming)
     shares = with_own_modules(scale_rows(_strength(assignment, outgoing), inverse(node_height)), alone)
-    members = Side(node_height, pruned(shares, most), None if most is None else shares)
+    members = Side(node_height, pruned_members(shares, node_height, most), None if most is None else shares)
     influences = None
     if assignment.incoming is not None:
         # No link leads to a lone node, so its own module has no influence on it.

@@ -90,8 +90,12 @@ def _in_id_order(ids: np.ndarray) -> np.ndarray:
     """The order of `tables.id_order`, without a call for each id."""
     text = pa.array(ids, pa.large_string())
     digits = pc.ascii_is_decimal(text)
-    keys = pa.table({"words": pc.invert(digits), "length": pc.if_else(digits, pc.binary_length(text), 0), "id": text})
-    return pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.int64)
+    keys = pa.table(
+        {"words": pc.invert(digits), "length": pc.if_else(digits, pc.binary_length(text), 0), "id": text}
+    )
+    return (
+        pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.int64)
+    )
 
 
 def _numbers(

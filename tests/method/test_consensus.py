@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks import graphs
-from moduland_graphdb import Options, compare
+from moduland_graphdb import ModulandWarning, Options, compare
 from moduland_graphdb.engine.landscapes.consensus import PARTITIONS
 from moduland_graphdb.service.analysis import compute
 from tests.method.networks import assert_same, links_of, run
@@ -50,7 +50,8 @@ def test_heights_count_partitions_and_the_seed_decides():
 
 def test_a_collapse_is_reported_with_the_option_to_try():
     links = dict.fromkeys(nx.karate_club_graph().edges, 1)
-    (warning,) = run(links).summary["warnings"]
+    with pytest.warns(ModulandWarning, match="collapsed"):
+        (warning,) = run(links).summary["warnings"]
     assert "collapsed into one module" in warning and "--preset consensus" in warning
     assert run(links, preset="consensus").summary["warnings"] == []
 

@@ -9,7 +9,7 @@ import pytest
 
 from moduland_graphdb import InputError, Options
 from moduland_graphdb.options import Hills, Landscape, Merge
-from tests.method.networks import SMALL, data_of, links_of, run
+from tests.method.networks import SMALL, data_of, links_of, random_network, run
 
 AWKWARD = {
     "no links": ({}, range(3)),
@@ -78,6 +78,17 @@ def test_tables_of_awkward_networks_have_their_columns_and_types(name, options):
     result, usual = run(*AWKWARD[name], **options), run(SMALL)
     for table in (*result.table_names, "influences"):
         assert result.table(table).dtypes.to_dict() == usual.table(table).dtypes.to_dict()
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("most", [1, 2])
+def test_pruning_leaves_no_module_empty(seed, directed, most):
+    nodes, links = random_network(seed, directed, most=200)
+    result = run(
+        links, nodes, landscape="noland", merge="none", directed=directed, max_memberships=most, min_share=0
+    )
+    check_sound(result, len(nodes), True)
 
 
 @pytest.mark.parametrize("upper", get_args(Landscape))

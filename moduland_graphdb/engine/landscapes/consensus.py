@@ -28,7 +28,7 @@ PARTITIONS = RUNS * DRAWS + 1
 _THOROUGH, _BRIEF, _BRIEF_FROM_LINKS = (12, 4), (6, 1), 200_000
 _SPREAD = 0.25  # octaves of resolution on either side
 _WEIGHT_IF_APART = 0.3  # what a link keeps in the second round though no run joined it
-_STEPS = 3  # of progress, for each link
+_SEARCH_RUNS = 10  # about; only progress depends on it
 
 
 def consensus(network: Network, context: Context) -> np.ndarray:
@@ -39,7 +39,7 @@ def consensus(network: Network, context: Context) -> np.ndarray:
         groups_of(network.component, count), groups_of(network.component[network.source], count), strict=True
     )
     parts = [(nodes, links) for nodes, links in members if len(nodes) > 3]  # fewer can't make two groups
-    with context.progress.stage("partitions", _STEPS * sum(len(links) for _, links in parts)) as advance:
+    with context.progress.stage("partitions", sum(len(links) for _, links in parts)) as advance:
         for nodes, links in parts:
             workers = context.workers if len(links) > 500 else Workers()
             heights[links] = _heights(network.part(nodes, links), context.options.seed, workers, advance)
@@ -52,25 +52,30 @@ def _heights(network: Network, seed: int, workers: Workers, advance: Advance) ->
     network = replace(network, weight=weight)
     source, target = network.source, network.target
     seeds = iter(np.random.SeedSequence(seed).generate_state(1 + _THOROUGH[0] + RUNS).tolist())
-    resolution = best_resolution(network, next(seeds), workers)
-    advance(network.links)
-
     runs, iterations = _BRIEF if network.links >= _BRIEF_FROM_LINKS else _THOROUGH
+    steps = iter(np.diff(np.linspace(0, network.links, _SEARCH_RUNS + runs + RUNS + 1).astype(int)).tolist())
+
+    def partition(weighted: Network, resolution: float, seed: int, iterations: int = 1) -> np.ndarray:
+        label = leiden(weighted, resolution, seed, iterations)
+        advance(next(steps, 0))
+        return label
+
+    search_seed = next(seeds)
+    resolution = best_resolution(network, lambda tried: partition(network, tried, search_seed), workers)
     settings = [(resolution * 2**octaves, next(seeds)) for octaves in np.linspace(-_SPREAD, _SPREAD, runs)]
-    first = workers.map(lambda setting: leiden(network, *setting, iterations), settings)
+    first = workers.map(lambda setting: partition(network, *setting, iterations), settings)
     agreement = sum(label[source] == label[target] for label in first) / runs
     sharpened = replace(network, weight=weight * (agreement + _WEIGHT_IF_APART))
-    advance(network.links)
 
     def together(own_seed: int) -> np.ndarray:
         chances = np.random.default_rng(own_seed).random((network.size, DRAWS))
         drawn = _draw(
-            network.adjacency, leiden(sharpened, resolution, own_seed, 1), min(resolution, 1.0), chances
+            network.adjacency, partition(sharpened, resolution, own_seed), min(resolution, 1.0), chances
         )
         return (drawn[source] == drawn[target]).sum(axis=1)
 
     heights = 1.0 + sum(workers.map(together, [next(seeds) for _ in range(RUNS)]))
-    advance(network.links)
+    advance(sum(steps))
     return np.asarray(heights)
 
 

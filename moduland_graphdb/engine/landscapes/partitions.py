@@ -1,5 +1,6 @@
 """Seeded Leiden partitions of one component, and the resolution that suits it."""
 
+from collections.abc import Callable
 from math import isclose
 
 import numpy as np
@@ -44,7 +45,7 @@ def evidence(network: Network, label: np.ndarray) -> float:
     return float(saved - members - sizes)
 
 
-def best_resolution(network: Network, seed: int, workers: Workers) -> float:
+def best_resolution(network: Network, partition: Callable[[float], np.ndarray], workers: Workers) -> float:
     """Climb by factors of 4 until the evidence falls, then look closer on both sides of the best.
 
     Where a range of resolutions gives the best partition, its middle is the safest.
@@ -53,7 +54,7 @@ def best_resolution(network: Network, seed: int, workers: Workers) -> float:
 
     def attempt(*powers: float) -> tuple[float, float]:
         """Try 2 to these powers; return the lowest and the highest power with the best evidence so far."""
-        scores = workers.map(lambda power: evidence(network, leiden(network, 2**power, seed, 1)), powers)
+        scores = workers.map(lambda power: evidence(network, partition(2**power)), powers)
         tried.update(zip(powers, scores, strict=True))
         best = [power for power, score in tried.items() if isclose(score, max(tried.values()))]
         return min(best), max(best)
