@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from matplotlib.colors import rgb_to_hsv
 from matplotlib.image import imread
 from scipy.interpolate import RegularGridInterpolator
 
@@ -59,9 +60,11 @@ def test_the_ground_passes_through_the_nodes_and_ends_in_a_plain(client):
 def test_a_landscape_is_drawn_in_its_modules_colours(loaded, moduland, tmp_path):
     finished = moduland("plot", "demo", "--out", tmp_path / "hills.png")
     assert (finished.code, finished.out) == (0, f"{tmp_path / 'hills.png'}\n")
-    pixels = imread(tmp_path / "hills.png")[::4, ::4, :3].reshape(-1, 3)
+    # Light and shade change a hill's brightness, but not its hue.
+    hue, saturation, _ = rgb_to_hsv(imread(tmp_path / "hills.png")[::4, ::4, :3].reshape(-1, 3)).T
     for module in range(7):
-        assert (np.abs(pixels - colours.rgb(colours.colour(module))).max(1) < 0.15).sum() > 50
+        own = rgb_to_hsv(colours.rgb(colours.colour(module)))[0]
+        assert ((np.abs(hue - own) < 0.015) & (saturation > 0.2)).sum() > 200
 
 
 @pytest.mark.parametrize(
