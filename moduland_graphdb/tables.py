@@ -1,10 +1,13 @@
 """The tables of one result, whether just computed or read back from the database."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,9 +41,12 @@ COLUMNS: dict[str, dict[str, str]] = {
 }
 
 
-def id_order(text: str) -> tuple[int, int, str]:
-    """The sort key of ids everywhere: runs of digits first and by value, then the others."""
-    return (0, len(text), text) if text.isascii() and text.isdigit() else (1, 0, text)
+def id_order(ids: Iterable[str]) -> np.ndarray:
+    """The positions that sort ids as they are sorted everywhere: runs of digits first and by length."""
+    text = pa.array(ids, pa.large_string())
+    digits = pc.ascii_is_decimal(text)
+    keys = {"words": pc.invert(digits), "length": pc.if_else(digits, pc.binary_length(text), 0), "id": text}
+    return pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys]).to_numpy().astype(np.int64)
 
 
 class Tables:

@@ -35,6 +35,7 @@ def compare(
         typer.Option(help="The node property, or the file's column, that holds the groups.", metavar="NAME"),
     ] = None,
     lines: Annotated[bool, typer.Option("--lines", help="Each line of the file is one group's ids.")] = False,
+    encoding: Annotated[str | None, typer.Option(help="The file's encoding.", metavar="NAME")] = None,
     level: Annotated[int, typer.Option(min=0, help="The level of the runs to compare.")] = 0,
     member_share: Annotated[
         float, typer.Option(help="A node counts as a member of its strongest module, and from this share on.")
@@ -50,7 +51,7 @@ def compare(
 
     def memberships(name: str, column: str | None = None, ids: Any = ()) -> Any:
         if Path(name).exists():
-            return read_groups(name, ids, column=column, lines=lines, progress=progress)
+            return read_groups(name, ids, column=column, lines=lines, encoding=encoding, progress=progress)
         with connect(**connection.given(), progress=progress) as client:
             if column is None:
                 return client.tables(name).memberships

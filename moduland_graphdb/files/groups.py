@@ -23,6 +23,7 @@ def read_groups(
     *,
     column: str | None = None,
     lines: bool = False,
+    encoding: str | None = None,
     progress: Progress = SILENT,
 ) -> pd.DataFrame:
     """A folder's memberships table; or for a file, a row for each node and group.
@@ -34,9 +35,15 @@ def read_groups(
     """
     if Path(path).is_dir():
         return _exported(Path(path))
-    options = ReadOptions(nodes=os.fspath(path), target=column)
+    options = ReadOptions(nodes=os.fspath(path), target=column, encoding=encoding)
     source = Source(name=os.fspath(path), options=options)
     groups = _by_line(source) if lines or ".cmty." in Path(path).name else _by_node(source, ids)
+    if groups.empty:
+        raise source.error("there are no groups in it; check the file")
+    if len(ids) and (strangers := sorted(set(groups["id"]).difference(ids))):
+        source.note(
+            f"{len(strangers):,} ids are in no module of the run, and are not scored ({listed(strangers, 3)})"
+        )
     for note in source.notes:
         progress.note(note)
     return groups
@@ -49,7 +56,7 @@ def _by_line(source: Source) -> pd.DataFrame:
         (node, number)
         for number, line in source.lines()
         if not re.match("[#%]", line)
-        for cell in line.split(mark)
+        for cell in line.replace("\xa0", " ").split(mark)
         if (node := cell.strip().strip('"'))
     ]
     return pd.DataFrame(rows, columns=["id", "group"])

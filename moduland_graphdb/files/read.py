@@ -65,7 +65,7 @@ def read_network(
     Args:
         graph: a path, "-" for standard input, a DataFrame, a SciPy or NumPy matrix, or a NetworkX graph.
         keep: columns that stay attributes and are never guessed to be the weight.
-        weighted: if False, every row weighs 1 unless `options.weight` names a column.
+        weighted: if False, weights that are bad or in doubt are no error: every row then weighs 1.
 
     Raises:
         InputError: with the file, the line, the cause and the mend.
@@ -73,14 +73,21 @@ def read_network(
     options = options or ReadOptions()
     if options.nodes is None and options.node_id is not None:
         raise InputError("--node-id names a column of the node table; give that table with --nodes")
-    source = Source(name=f"the {type(graph).__name__}", options=options, keep=keep, weighted=weighted)
+    source = Source(name=f"the {type(graph).__name__}", options=options, keep=keep)
     with progress.stage("reading"):
-        if isinstance(graph, str | os.PathLike):
+        is_file = isinstance(graph, str | os.PathLike)
+        if is_file:
             source.name = os.fspath(graph)
             source.load(source.name)
-            network = _read_file(source)
-        else:
-            network = objects.read(source, graph)
+        read = _read_file if is_file else lambda source: objects.read(source, graph)
+        try:
+            # Even an unweighted run wants them if they can be had, as a weight of 0 means no link.
+            network = read(source)
+        except InputError:
+            if weighted or options.weight is not None:
+                raise
+            source = replace(source, weighted=False, notes=[])
+            network = read(source)
         if options.nodes is not None:
             network = with_nodes(network, read_node_table(source, set(network.ids)))
     if not len(network.ids):

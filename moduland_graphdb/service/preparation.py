@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ..data import NetworkData
 from ..engine.network import Network, build, sum_by_link
 from ..errors import InputError
 from ..options import Options
+from ..tables import id_order
 
 # LinkLand multiplies weights by weights, and the products must stay within float64.
 _SMALLEST, _LARGEST = 1e-100, 1e100
@@ -33,7 +32,7 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
         raise InputError("the network has no nodes: there is nothing to analyze")
     if options.directed and data.directed is False:
         raise InputError("this network's source says that it has undirected links: leave out --directed")
-    node_index = _in_id_order(data.ids)
+    node_index = id_order(data.ids)
     place = np.empty(len(node_index), np.int32)
     place[node_index] = np.arange(len(node_index))
     activity = None
@@ -84,18 +83,6 @@ def own_heights(data: NetworkData, prepared: Prepared, options: Options) -> np.n
             f"the heights function must return one number for each of the {network.links:,} links"
         )
     return _numbers(pd.DataFrame({"result": np.asarray(answer)}), "result", "the heights function's", "link")
-
-
-def _in_id_order(ids: np.ndarray) -> np.ndarray:
-    """The order of `tables.id_order`, without a call for each id."""
-    text = pa.array(ids, pa.large_string())
-    digits = pc.ascii_is_decimal(text)
-    keys = pa.table(
-        {"words": pc.invert(digits), "length": pc.if_else(digits, pc.binary_length(text), 0), "id": text}
-    )
-    return (
-        pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy().astype(np.int64)
-    )
 
 
 def _numbers(

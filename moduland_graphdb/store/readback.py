@@ -71,7 +71,7 @@ class _Reader:
 
         found = self._list_nodes()
         ids = list(map(str, found.pop("key")))
-        order = np.array(sorted(range(len(ids)), key=lambda place: id_order(ids[place])), np.int64)
+        order = id_order(ids)
         self.ids = objects(ids)[order]
         self.nodes = Anchors(objects(found.pop("element"))[order])
         self.node_values = pd.DataFrame(found).iloc[order].assign(id=self.ids)

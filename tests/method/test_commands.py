@@ -98,6 +98,13 @@ def test_compare_reads_groups_as_people_keep_them(moduland, small, tmp_path, nam
     assert list(scores.values()) == approx([6, 2, 2, 1, 1, 1, 1])
 
 
+def test_compare_names_the_ids_that_it_cannot_score(moduland, small, tmp_path):
+    moduland("analyze", small, "--out", tmp_path / "out")
+    (tmp_path / "groups.txt").write_text("a\xa0b c Ж\nd e f\n", "cp1251")
+    done = moduland("compare", tmp_path / "out", tmp_path / "groups.txt", "--lines", "--encoding", "cp1251")
+    assert "on the 6 nodes" in done.out and "not scored ('Ж')" in done.err
+
+
 def test_closer_looks_at_a_stored_network_use_its_last_run(moduland, driver, small, tmp_path):
     (tmp_path / "nodes.csv").write_text("id,team,busy\na,x,2\nb,x,1\nc,x,1\nd,y,1\ne,y,1\nf,y,1\n")
     method = ["--landscape", "perturland", "--attenuation", 0.5, "--activity", "busy"]

@@ -10,7 +10,6 @@ from pytest import approx
 from scipy.stats import spearmanr
 
 from moduland_graphdb import InputError, analyze, attack, zone
-from moduland_graphdb.tables import id_order
 from tests.method import literal
 from tests.method.networks import SMALL, data_of, random_network, run
 
@@ -133,5 +132,11 @@ def test_dropped_and_summed_rows_are_counted():
 
 
 def test_nodes_come_in_id_order():
-    ids = ["10", "9", "007", "7", "b", "B", "é", "٣", "-1", "1.5", "z\U0001f600", "z\uffff"]
-    assert run({}, ids).nodes["id"].tolist() == sorted(ids, key=id_order)
+    ids = ["7", "9", "10", "007", "-1", "1.5", "B", "b", "z\uffff", "z\U0001f600", "é", "٣"]
+    assert run({}, ids[::-1]).nodes["id"].tolist() == ids
+
+
+def test_an_unweighted_run_drops_zero_weights_and_puts_up_with_bad_ones():
+    table = pd.DataFrame({"source": list("abc"), "target": list("bcd"), "weight": [2, 0, 5]})
+    assert analyze(table, unweighted=True).links["source"].tolist() == ["a", "c"]
+    assert analyze(table.assign(weight=[2, -1, 5]), unweighted=True).links["weight"].tolist() == [1, 1, 1]
