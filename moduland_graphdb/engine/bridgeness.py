@@ -159,7 +159,9 @@ def _by_strongest(shares: Rows, height: np.ndarray, modules: int) -> tuple[np.nd
     rows_before, entries_before = np.cumsum(rows_before), np.cumsum(entries_before)
     order, indptr = np.empty(rows_before[-1], np.int32), np.zeros(rows_before[-1] + 1, np.int64)
     module, value = np.empty(entries_before[-1], np.int32), np.empty(entries_before[-1])
-    for row in np.flatnonzero(best >= 0):
+    for row in range(len(height)):
+        if best[row] < 0:
+            continue
         begin, end, at = shares.indptr[row], shares.indptr[row + 1], entries_before[best[row]]
         for entry in range(np.uintp(begin), np.uintp(end)):
             place = at
