@@ -7,7 +7,7 @@ import numpy as np
 
 from ..progress import Advance
 from .context import Workers, spans
-from .kernel import kernel, vector_kernel
+from .kernel import kernel, vector_kernel, widest_vectors
 from .matrices import Rows, add_at, inverse
 
 # Rows that the dense kernels take at a time: few enough to stay in a core's cache.
@@ -96,6 +96,7 @@ def _add_areas(present: np.ndarray, strength: np.ndarray, areas: np.ndarray, one
 
     Multiplying by `one` moves the additions to the multiply-add units, which the minima leave idle.
     """
+    widest_vectors()
     for a in range(0, len(present), 4):
         for b in range(0, a + 4, 4):
             t0 = t1 = t2 = t3 = (0.0, 0.0, 0.0, 0.0)
@@ -110,6 +111,7 @@ def _add_areas(present: np.ndarray, strength: np.ndarray, areas: np.ndarray, one
 
 @vector_kernel
 def _weigh_areas(present: np.ndarray, strength: np.ndarray, worth: np.ndarray) -> np.ndarray:
+    widest_vectors()
     result = np.zeros(strength.shape[1])
     for a in range(0, len(present), 4):
         for b in range(0, a + 4, 4):

@@ -8,8 +8,8 @@ from ..outcome import Level, Links, Memberships, Profile
 from ..progress import SILENT
 from .context import Context
 from .landscapes import heights_of
-from .matrices import Rows, a_member, inverse, pruned, rows_of
-from .measures import describe_modules, profile, pruned_members, strongest, tiles_of
+from .matrices import Rows, a_member, inverse, rows_of
+from .measures import describe_modules, profile, projected, strongest, tiles_of
 from .module_network import effective_degrees, module_network, strongest_links
 from .modules import CUTS, Side, Tally, find_modules
 from .network import Network
@@ -41,9 +41,9 @@ def climb(network: Network, height: np.ndarray, context: Context) -> Hierarchy:
     del lowest  # it holds every link's shares
 
     upper = _upper_context(context)
+    above = module_network(network, current, context)
     with context.progress.stage("hierarchy"):
         while True:
-            above = module_network(network, current)
             level = _describe(members, influences, above, options.min_share)
             step = None if len(found.levels) + 1 == options.levels else _next_level(above, upper)
             if step is None:
@@ -51,12 +51,11 @@ def climb(network: Network, height: np.ndarray, context: Context) -> Hierarchy:
                 return found
             network, current = step
             found.levels.append(replace(level, parents=_cut(current, options.min_share)))
-            most = options.max_memberships
-            members = Side(
-                members.height, pruned_members(members.shares @ current.shares, members.height, most)
-            )
+            above = module_network(network, current, upper)
+            up = (current.shares, options.max_memberships, context.workers)
+            members = Side(members.height, projected(members.shares, *up, members.height))
             if influences is not None:
-                influences = Side(influences.height, pruned(influences.shares @ current.shares, most))
+                influences = Side(influences.height, projected(influences.shares, *up))
 
 
 def _upper_context(context: Context) -> Context:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import numba
+from numba.extending import intrinsic
 
 # Two values within this relative distance are equal, so that rounding decides nothing.
 TOLERANCE = 1e-10
@@ -31,3 +32,18 @@ def vector_kernel(function: Callable[..., Any]) -> Any:
     """A kernel whose sums may be reordered for SIMD. Only for code in which no tie decides anything."""
     flags = {"reassoc", "nnan", "ninf", "nsz", "contract"}
     return _compiled(function, fastmath=flags)
+
+
+@intrinsic
+def _ask_for_widest_vectors(typing: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # llvmlite's own `add` knows no attributes with values. Without this one the kernel is only slower.
+        with suppress(TypeError):
+            set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.void(), emit
+
+
+# Called in a kernel, lets it use all of AVX-512. On Intel's processors LLVM keeps to half unless asked.
+widest_vectors: Any = _ask_for_widest_vectors

@@ -1,10 +1,13 @@
 """Row by module matrices: dense where memberships are exact, sparse where they are pruned or cut."""
 
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
+from ..progress import Advance
+from .context import Workers, spans
 from .kernel import TOLERANCE, inlined, kernel
 from .ties import keep_strongest
 
@@ -12,6 +15,7 @@ Matrix: TypeAlias = np.ndarray | sparse.csr_array
 
 # Of a row's largest entry; a hair under a round number, so that no ratio of weights ties with it.
 _FAINT = 1e-3 * (1 - TOLERANCE)
+_BAND_ENTRIES = 1 << 15
 
 
 class Rows(NamedTuple):
@@ -85,11 +89,30 @@ def pruned(matrix: Matrix, most: int | None) -> Matrix:
     return sparse_of(Rows(*_prune(*rows_of(matrix), most)), matrix.shape[1])
 
 
-def take_rows(indptr: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The `indptr` of the chosen compressed rows, and the positions of their entries."""
-    counts = np.diff(indptr)[rows]
-    taken = np.concatenate([[0], np.cumsum(counts)])
-    return taken, np.repeat(indptr[rows] - taken[:-1], counts) + np.arange(taken[-1])
+def in_bands(
+    band: Callable[[slice], sparse.csr_array],
+    left: sparse.csr_array,
+    workers: Workers,
+    advance: Advance = lambda rows: None,
+) -> sparse.csr_array:
+    """A product with `left`, made from `band` of a few of its rows at a time. Advances by rows.
+
+    SciPy reads all that it multiplies twice; in a band the second time is from the cache.
+    """
+    count = left.shape[0]
+    bands = [slice(*span) for span in spans(count, max(count * _BAND_ENTRIES // max(left.nnz, 1), 1))]
+    parts = []
+    for part in workers.map(band, bands or [slice(0, 0)]):
+        parts.append(part)
+        advance(part.shape[0])
+    return parts[0] if len(parts) == 1 else sparse.vstack(parts, format="csr")
+
+
+def product(left: Matrix, right: Matrix, workers: Workers, advance: Advance = lambda rows: None) -> Matrix:
+    """`left @ right`; on all threads if they are sparse."""
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        return left @ right
+    return in_bands(lambda rows: left[rows] @ right, left, workers, advance)
 
 
 def a_member(matrix: Matrix) -> np.ndarray:

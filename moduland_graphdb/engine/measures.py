@@ -1,16 +1,16 @@
 """Measures (V.6) of nodes, links and modules. All are taken before weak memberships are cut."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
 
 from ..outcome import Memberships, Profile
 from .bridgeness import common_areas, dense_bridgeness, sparse_bridgeness, worth_of
-from .context import Context, spans
+from .context import Context, Workers, spans
 from .hills.assignment import TILE, Tiles
 from .kernel import TOLERANCE, kernel
-from .matrices import Matrix, Rows, dense_of, inverse, pruned, rows_of, scale_rows, take_rows
+from .matrices import Matrix, Rows, dense_of, in_bands, inverse, product, pruned, rows_of, scale_rows
 from .ties import keep_strongest
 
 
@@ -75,12 +75,29 @@ def _describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[n
 
 def pruned_members(shares: Matrix, height: np.ndarray, most: int | None) -> Matrix:
     """`pruned`, except that a module which would lose every node keeps its centre."""
-    kept = pruned(shares, most)
-    if most is None or not len(lost := np.flatnonzero(kept.sum(axis=0) == 0)):
+    return (
+        shares if most is None else _with_centres(pruned(shares, most), height, lambda lost: shares[:, lost])
+    )
+
+
+def projected(
+    shares: Matrix, parents: Matrix, most: int | None, workers: Workers, height: np.ndarray | None = None
+) -> Matrix:
+    """Shares of the modules one level up, pruned as they are made. Given heights, as `pruned_members`."""
+    if most is None:
+        return product(shares, parents, workers)
+    kept = in_bands(lambda rows: pruned(shares[rows] @ parents, most), shares, workers)
+    return kept if height is None else _with_centres(kept, height, lambda lost: shares @ parents[:, lost])
+
+
+def _with_centres(kept: Matrix, height: np.ndarray, unpruned: Callable[[np.ndarray], Matrix]) -> Matrix:
+    if not len(lost := np.flatnonzero(kept.sum(axis=0) == 0)):
         return kept
-    places = describe_modules(shares[:, lost], height)[0], lost
-    kept = kept + sparse.csr_array((dense_of(shares[places]), places), shape=shares.shape)
-    return scale_rows(kept, shares.sum(axis=1) * inverse(kept.sum(axis=1)))
+    columns = unpruned(lost)
+    centre = describe_modules(columns, height)[0]
+    share = dense_of(columns[centre, np.arange(len(lost))])
+    whole = kept + sparse.csr_array((share, (centre, lost)), shape=kept.shape)
+    return scale_rows(whole, kept.sum(axis=1) * inverse(whole.sum(axis=1)))
 
 
 def strongest(shares: Matrix, height: np.ndarray, min_share: float) -> Memberships:
@@ -112,14 +129,26 @@ def _strongest(shares: Rows, least: float) -> tuple[np.ndarray, ...]:
 
 def scattered(count: int, parts: Sequence[tuple[np.ndarray, Memberships]]) -> Memberships:
     """Memberships of `count` rows, from parts that say which rows they hold. Other rows are empty."""
-    rows = np.concatenate([np.zeros(0, int), *(rows for rows, _ in parts)])
-    counts = np.concatenate([[0], *(np.diff(part.indptr) for _, part in parts), [0]])
-    place = np.full(count, len(rows))
-    place[rows] = np.arange(len(rows))
-    indptr, entries = take_rows(np.cumsum(counts), place)
-    empty = Memberships(indptr, np.zeros(0, np.int32), np.zeros(0), np.zeros(0))
-    columns = zip(empty[1:], *(part[1:] for _, part in parts), strict=True)
-    return Memberships(indptr, *(np.concatenate(column)[entries] for column in columns))
+    parts = [(rows, part._replace(module=part.module.astype(np.int32, copy=False))) for rows, part in parts]
+    if len(parts) == 1 and np.array_equal(parts[0][0], np.arange(count)):
+        return parts[0][1]
+    indptr = np.zeros(count + 1, np.int64)
+    for rows, part in parts:
+        indptr[1:][rows] = np.diff(part.indptr)
+    np.cumsum(indptr, out=indptr)
+    whole = Memberships(indptr, np.empty(indptr[-1], np.int32), np.empty(indptr[-1]), np.empty(indptr[-1]))
+    for rows, part in parts:
+        _copy_rows(part, indptr[rows], whole)
+    return whole
+
+
+@kernel
+def _copy_rows(part: Memberships, starts: np.ndarray, whole: Memberships) -> None:
+    for row, at in enumerate(starts):
+        for entry in range(part.indptr[row], part.indptr[row + 1]):
+            place = at + entry - part.indptr[row]
+            whole.module[place], whole.strength[place] = part.module[entry], part.strength[entry]
+            whole.share[place] = part.share[entry]
 
 
 def tiles_of(shares: Matrix) -> Tiles:

@@ -3,42 +3,66 @@
 import numpy as np
 from scipy import sparse
 
+from ..progress import Advance
 from .bridgeness import overlapping_rows
+from .context import Context, Workers
 from .kernel import kernel
-from .matrices import Rows, inverse, pruned, rows_of, scale_rows
+from .matrices import Rows, in_bands, inverse, product, pruned, rows_of, scale_rows
 from .measures import effective_numbers
 from .modules import Side
 from .network import Adjacency, Network
 from .ties import keep_strongest
 
 
-def module_network(network: Network, members: Side) -> Network:
+def module_network(network: Network, members: Side, context: Context) -> Network:
     """Undirected, a and b are linked by Σ 2·d(a)·d(b) / height over the nodes.
 
     Directed, a → b weighs the largest min(d(a), d(b)) of any node, over a's activity.
     """
     modules = members.shares.shape[1]
     activity = members.shares.T @ (members.height * network.activity)
-    if network.directed:
-        rows = rows_of(scale_rows(members.shares, members.height))
-        source, target, area = _largest_areas(rows, overlapping_rows(rows, modules))
-        weight = area * inverse(activity)[source]
-    else:
-        halves = scale_rows(members.shares, np.sqrt(members.height))
-        overlaps = halves.T @ halves  # a matrix times itself takes BLAS half the time
-        if members.unpruned is not None:
-            # A hub drops most of the small modules around it. Tie them to its strongest, or they float free.
-            scale = members.height * members.shares.max(axis=1).toarray()
-            ties = scale_rows(pruned(members.shares, 1), scale).T @ members.unpruned
-            overlaps = sparse.csr_array(overlaps).maximum(ties).maximum(ties.T)
-        overlaps = 2 * sparse.triu(overlaps, k=1, format="csr")
-        overlaps.sort_indices()
-        source = np.repeat(np.arange(modules), np.diff(overlaps.indptr))
-        target, weight = overlaps.indices, overlaps.data
+    with context.progress.stage("linking modules", modules) as advance:
+        if network.directed:
+            rows = rows_of(scale_rows(members.shares, members.height))
+            source, target, area = _largest_areas(rows, overlapping_rows(rows, modules))
+            weight = area * inverse(activity)[source]
+        else:
+            overlaps = _overlaps(members, context.workers, advance)
+            source = np.repeat(np.arange(modules), np.diff(overlaps.indptr))
+            target, weight = overlaps.indices, 2 * overlaps.data
     above = Network(
         modules, source.astype(np.int32), target.astype(np.int32), weight, network.directed, activity
     )
     return above.with_links(weight > 1e-300)
+
+
+def _overlaps(members: Side, workers: Workers, advance: Advance) -> sparse.csr_array:
+    """Σ d(a)·d(b) / height for a < b, in order."""
+    halves = scale_rows(members.shares, np.sqrt(members.height))
+    if isinstance(halves, np.ndarray):
+        return _right_of(sparse.csr_array(halves.T @ halves), 0)  # times itself, BLAS takes half the time
+    ties = []
+    if members.unpruned is not None:
+        # A hub drops most of the small modules around it. Tie them to its strongest, or they float free.
+        scale = members.height * members.shares.max(axis=1).toarray()
+        tied = product(scale_rows(pruned(members.shares, 1), scale).T.tocsr(), members.unpruned, workers)
+        ties = [tied, tied.T.tocsr()]
+    by_module = halves.T.tocsr()
+
+    def band(rows: slice) -> sparse.csr_array:
+        overlaps = by_module[rows] @ halves
+        for tied in ties:
+            overlaps = overlaps.maximum(tied[rows])
+        return _right_of(overlaps, rows.start)
+
+    return in_bands(band, by_module, workers, advance)
+
+
+def _right_of(band: sparse.csr_array, first_row: int) -> sparse.csr_array:
+    """What lies right of the whole matrix's diagonal, sorted."""
+    upper = sparse.triu(band, k=first_row + 1, format="csr")
+    upper.sort_indices()
+    return upper
 
 
 def strongest_links(network: Network, most: int | None) -> Network:

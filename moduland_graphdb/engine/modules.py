@@ -94,9 +94,10 @@ def _assign_cuts(network: Network, height: np.ndarray, tally: Tally, context: Co
     tally.hill_tops = shares.shape[1]
     if context.options.merge == "spearman":
         _check_memory(network.size, tally.hill_tops, _RANKING_BYTES * network.size * tally.hill_tops, context)
-        group = _spearman(network, height, from_links(network, height, links, shares), tally, context)
+        unmerged = from_links(network, height, links, shares, context)
+        group = _spearman(network, height, unmerged, tally, context)
         shares = shares @ indicator(group, group.max(initial=-1) + 1)
-    return from_links(network, height, links, shares)
+    return from_links(network, height, links, shares, context)
 
 
 def _assign_hills(network: Network, height: np.ndarray, tally: Tally, context: Context) -> Assignment:

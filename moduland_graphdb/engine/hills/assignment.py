@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from ..matrices import Matrix
+from ..context import Context
+from ..matrices import Matrix, product
 from ..network import Network
 
 # Rows' numbers with their shares: sparse ones all at once, dense ones a tile at a time and afresh on
@@ -24,15 +25,17 @@ class Assignment(NamedTuple):
 
 
 def from_links(
-    network: Network, height: np.ndarray, links: np.ndarray, shares: sparse.csr_array
+    network: Network, height: np.ndarray, links: np.ndarray, shares: sparse.csr_array, context: Context
 ) -> Assignment:
     """The assignment in which the given links have the given shares, a row each."""
 
     def at(*ends: np.ndarray) -> Matrix:
-        nodes = np.stack([end[links] for end in ends], axis=1).ravel()
-        indptr = np.arange(0, len(nodes) + 1, len(ends), dtype=np.int32)
-        values = np.repeat(height[links], len(ends))
-        return sparse.csc_array((values, nodes, indptr), shape=(network.size, len(links))).tocsr() @ shares
+        with context.progress.stage("summing at nodes", network.size) as advance:
+            nodes = np.stack([end[links] for end in ends], axis=1).ravel()
+            indptr = np.arange(0, len(nodes) + 1, len(ends), dtype=np.int32)
+            values = np.repeat(height[links], len(ends))
+            incidence = sparse.csc_array((values, nodes, indptr), shape=(network.size, len(links))).tocsr()
+            return product(incidence, shares, context.workers, advance)
 
     if network.directed:
         return Assignment(at(network.source), at(network.target), (links, shares))

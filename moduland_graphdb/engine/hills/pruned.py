@@ -25,7 +25,7 @@ def assign_pruned(
             advance(end - begin)
     used = links.indptr[-1]
     shares = sparse_of(Rows(links.indptr, links.module[:used], links.value[:used]), modules)
-    return from_links(network, height, waves.link, shares)
+    return from_links(network, height, waves.link, shares, context)
 
 
 @kernel
