@@ -48,6 +48,7 @@ def _seconds(work: Callable[..., object], *arguments: Any, **options: Any) -> fl
 def _ingest(address: Address, driver: neo4j.Driver, folder: Path) -> None:
     whole = graphs.path_of("dblp")
     lines = gzip.decompress(whole.read_bytes()).splitlines(keepends=True)
+    lines = [line for line in lines if not line.startswith(b"#")]  # they declare the whole file's size
     quarter = folder / "quarter.txt"
     quarter.write_bytes(b"".join(lines[: len(lines) // 4]))
 

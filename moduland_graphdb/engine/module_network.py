@@ -45,7 +45,8 @@ def _overlaps(members: Side, workers: Workers, advance: Advance) -> sparse.csr_a
     if members.unpruned is not None:
         # A hub drops most of the small modules around it. Tie them to its strongest, or they float free.
         scale = members.height * members.shares.max(axis=1).toarray()
-        tied = product(scale_rows(pruned(members.shares, 1), scale).T.tocsr(), members.unpruned, workers)
+        strongest = sparse.csr_array(scale_rows(pruned(members.shares, 1), scale).T)
+        tied = sparse.csr_array(product(strongest, members.unpruned, workers))
         ties = [tied, tied.T.tocsr()]
     by_module = halves.T.tocsr()
 
