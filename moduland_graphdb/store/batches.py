@@ -77,8 +77,9 @@ class Batches(Generic[T]):
 def rounds(source: np.ndarray, target: np.ndarray, lanes: int = LANES) -> Iterator[list[np.ndarray]]:
     """Split links into rounds of `lanes` parts, where the parts of a round have no node in common.
 
-    Nodes fall into blocks, which meet in pairs as teams do in a round-robin tournament. A last round takes
-    the links inside each block. A part's rows are sorted by target, so that a batch looks up few nodes.
+    Nodes fall into blocks of as many link ends each, which meet in pairs as teams do in a round-robin
+    tournament. A last round takes the links inside each block. A part's rows are sorted by their later
+    node, so that a batch looks up few nodes.
     """
     blocks = 2 * lanes
     cell = np.empty((blocks, blocks), np.int16)  # round * lanes + lane
@@ -88,9 +89,23 @@ def rounds(source: np.ndarray, target: np.ndarray, lanes: int = LANES) -> Iterat
             b = (turn - lane) % (blocks - 1) if lane else blocks - 1
             cell[a, b] = cell[b, a] = turn * lanes + lane
     np.fill_diagonal(cell, (blocks - 1) * lanes + np.arange(blocks) // 2)
-    # Neighbouring nodes share a page of the store, so blocks are made of short runs of them.
-    cells = cell[source // 64 % blocks, target // 64 % blocks]
-    order = np.lexsort((target, cells))
+    ends = np.cumsum(np.bincount(np.concatenate([source, target])))
+    block = ends * blocks // (2 * len(source) + 1)
+    cells = cell[block[source], block[target]]
+    order = np.lexsort((np.maximum(source, target), cells))
     parts = np.split(order, np.searchsorted(cells[order], np.arange(1, blocks * lanes)))
     for turn in range(blocks):
         yield [part for part in parts[turn * lanes : (turn + 1) * lanes] if len(part)]
+
+
+def crossed(source: np.ndarray, target: np.ndarray, lanes: int = LANES) -> Iterator[list[np.ndarray]]:
+    """As `rounds`, for links from many nodes to a few others.
+
+    A part's rows are sorted by source, so that each of the many is looked up and written once a round.
+    """
+    order = np.argsort(source, kind="stable")
+    block = source[order].astype(np.int64) * lanes // (source.max() + 1)
+    turn = (target[order] - block) % lanes
+    for number in range(lanes):
+        parts = (order[(turn == number) & (block == lane)] for lane in range(lanes))
+        yield [part for part in parts if len(part)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..progress import Advance
 from .anchors import Anchors, objects
-from .batches import Batches, rounds
+from .batches import Batches, crossed, rounds
 from .lock import Lock
 
 Columns = Mapping[str, np.ndarray]
@@ -92,7 +92,10 @@ def create_relationships(
     columns: Columns,
     advance: Advance,
 ) -> int:
-    """Create a relationship for each row, with writers that share no node. Returns how many were made."""
+    """Create a relationship for each row, with writers that share no node. Returns how many were made.
+
+    `sources` and `targets` are the same object, or have no node in common.
+    """
     batch = relationships(kind, sources, source, targets, target, columns)
 
     def create(rows: np.ndarray, lane: int) -> int:
@@ -102,4 +105,5 @@ def create_relationships(
     batches = Batches(create, RELATIONSHIPS_A_BATCH, advance)
     if len(source) <= RELATIONSHIPS_A_BATCH:
         return sum(batches.in_turn(np.arange(len(source))))
-    return sum(sum(batches.side_by_side(parts)) for parts in rounds(source, target))
+    split = rounds if sources is targets else crossed
+    return sum(sum(batches.side_by_side(parts)) for parts in split(source, target))

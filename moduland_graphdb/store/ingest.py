@@ -20,6 +20,8 @@ from .rows import Rows, prepare
 
 # Above this many nodes, old and new together, the labels are not swapped in one transaction.
 LARGEST_SWAP = 2_000_000
+# With fewer links, loading the kernels that order the nodes takes longer than it saves.
+WORTH_ORDERING = 200_000
 
 _RETIRE = cleanup.relabel("NetworkNode", "ModulandRetired")
 _PROMOTE = cleanup.relabel("ModulandStaged", "NetworkNode")
@@ -155,13 +157,28 @@ def recover(lock: Lock, progress: Progress) -> None:
 
 def _stage(lock: Lock, rows: Rows, progress: Progress) -> None:
     with progress.stage("storing nodes", len(rows.nodes["id"])) as advance:
-        nodes = bulk.stage_nodes(lock, rows.nodes, {}, advance)
+        order = _storing_order(rows)
+        columns = {name: column[order] for name, column in rows.nodes.items()}
+        nodes = bulk.stage_nodes(lock, columns, {}, advance)
+    place = np.argsort(order)
     with progress.stage("storing links", len(rows.source)) as advance:
         made = bulk.create_relationships(
-            lock, "LINK", nodes, rows.source, nodes, rows.target, rows.links, advance
+            lock, "LINK", nodes, place[rows.source], nodes, place[rows.target], rows.links, advance
         )
     if made != len(rows.source):
         raise DatabaseError("something else deleted nodes of this ingest while it ran: run it again")
+
+
+def _storing_order(rows: Rows) -> np.ndarray:
+    """Neighbours close together, so that a batch of links touches few nodes and few pages."""
+    size = len(rows.nodes["id"])
+    if len(rows.source) < WORTH_ORDERING:
+        return np.arange(size)
+    from ..engine.landscapes.locality import close_together
+    from ..engine.network import Network as Arrays
+
+    source, target = rows.pairs.astype(np.int32)
+    return close_together(Arrays(size, source, target, np.ones(len(source)), False, np.ones(size)).adjacency)
 
 
 def _swap(lock: Lock, record: dict[str, Any], old_nodes: int) -> None:

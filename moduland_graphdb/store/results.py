@@ -1,12 +1,13 @@
 """Writing an outcome: modules under the staging label, and properties on nodes and relationships."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..outcome import Memberships, Outcome, Profile
-from ..progress import Progress
+from ..progress import Advance, Progress
 from . import bulk
 from .anchors import Anchors
 from .batches import Batches
@@ -47,20 +48,16 @@ def stage_memberships(
     lock: Lock, outcome: Outcome, nodes: Anchors, modules: list[Anchors], progress: Progress
 ) -> int:
     """Tie the nodes and the staged modules together. Returns how many memberships found no node."""
-    skipped = 0
-    ties = [
-        (kind, number, members)
-        for number, level in enumerate(outcome.levels)
-        for kind, members in (("IN_MODULE", level.members), ("INFLUENCED_BY", level.influences))
-        if members is not None
-    ]
-    with progress.stage("writing memberships", sum(len(members.module) for *_, members in ties)) as advance:
-        for kind, number, members in ties:
-            count = len(members.module)
-            columns = {"level": np.full(count, number), "strength": members.strength, **_shares(members)}
-            skipped += count - bulk.create_relationships(
-                lock, kind, nodes, members.row, modules[number], members.module, columns, advance
-            )
+    levels, skipped = outcome.levels, 0
+    ties = {
+        "IN_MODULE": [level.members for level in levels],
+        "INFLUENCED_BY": [level.influences for level in levels if level.influences is not None],
+    }
+    total = sum(len(members.module) for sides in ties.values() for members in sides)
+    with progress.stage("writing memberships", total) as advance:
+        for kind, sides in ties.items():
+            if sides:
+                skipped += _tie(lock, kind, sides, nodes, modules, advance)
     total = sum(len(level.links.weight) for level in outcome.levels)
     total += sum(len(level.parents.module) for level in outcome.levels if level.parents is not None)
     with progress.stage("writing the hierarchy", total) as advance:
@@ -70,15 +67,28 @@ def stage_memberships(
                 lock, "OVERLAPS", here, source, here, target, {"weight": weight}, advance
             )
             if (parents := level.parents) is not None:
-                above = modules[number + 1]
+                above, columns = modules[number + 1], {"share": parents.share, "rank": parents.rank}
                 bulk.create_relationships(
-                    lock, "PART_OF", here, parents.row, above, parents.module, _shares(parents), advance
+                    lock, "PART_OF", here, parents.row, above, parents.module, columns, advance
                 )
     return skipped
 
 
-def _shares(members: Memberships) -> dict[str, np.ndarray]:
-    return {"share": members.share, "rank": members.rank}
+def _tie(
+    lock: Lock, kind: str, sides: list[Memberships], nodes: Anchors, modules: list[Anchors], advance: Advance
+) -> int:
+    """All levels in one pass, which halves the time: most of it goes into finding and changing nodes."""
+    every = replace(modules[0], elements=np.concatenate([level.elements for level in modules]))
+    first = np.cumsum([0, *map(len, modules)])
+    level = np.repeat(np.arange(len(sides)), [len(members.module) for members in sides])
+    row, module, strength, share, rank = (
+        np.concatenate([getattr(members, name) for members in sides])
+        for name in ("row", "module", "strength", "share", "rank")
+    )
+    columns = {"level": level, "strength": strength, "share": share, "rank": rank}
+    return len(row) - bulk.create_relationships(
+        lock, kind, nodes, row, every, first[level] + module, columns, advance
+    )
 
 
 def write_nodes(

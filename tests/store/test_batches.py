@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from moduland_graphdb.store.batches import Batches, rounds
+from moduland_graphdb.store.batches import Batches, crossed, rounds
 from moduland_graphdb.store.database import TooLarge
 
 
@@ -13,6 +13,19 @@ def test_rounds_take_every_link_once_and_their_parts_share_no_node(lanes):
         nodes = [set(source[part]) | set(target[part]) for part in parts]
         assert len(parts) == lanes
         assert sum(map(len, nodes)) == len(set.union(*nodes))
+        taken += parts
+    assert sorted(np.concatenate(taken)) == list(range(20_000))
+
+
+@pytest.mark.parametrize("lanes", [2, 3, 4])
+@pytest.mark.parametrize("targets", [1, 50])
+def test_crossed_rounds_take_every_link_once_and_their_parts_share_no_end(lanes, targets):
+    source, target = np.random.default_rng(lanes).integers(0, (2000, targets), (20_000, 2)).T
+    taken = []
+    for parts in crossed(source, target, lanes):
+        for end in (source, target):
+            nodes = [set(end[part]) for part in parts]
+            assert sum(map(len, nodes)) == len(set.union(*nodes))
         taken += parts
     assert sorted(np.concatenate(taken)) == list(range(20_000))
 

@@ -9,7 +9,7 @@ import pytest
 
 from moduland_graphdb import InputError, analyze
 from moduland_graphdb.data import NetworkData
-from moduland_graphdb.store import stream
+from moduland_graphdb.store import ingest, stream
 from tests.store.graphs import assert_same_tables, karate, links
 
 STORED = """MATCH (a:NetworkNode {network: 'n'})-[l:LINK]->(b)
@@ -50,6 +50,16 @@ def test_repeats_are_summed_only_where_that_loses_nothing(client, neo):
         ("b", "c", {"weight": 1, "kind": "pp", "score": 5}),
         ("b", "c", {"weight": 2, "kind": "pp", "score": 5}),
     ]
+
+
+def test_nodes_stored_in_another_order_keep_their_links_and_attributes(client, neo, monkeypatch):
+    graph = nx.karate_club_graph()
+    graph.add_node(34, club="none")
+    monkeypatch.setattr(ingest, "WORTH_ORDERING", 0)
+    client.ingest(graph, "n")
+    assert dict(neo("MATCH (n:NetworkNode) RETURN toInteger(n.id), n.club")) == dict(graph.nodes(data="club"))
+    stored = {(int(a), int(b), link["weight"]) for a, b, link in neo(STORED)}
+    assert stored == set(graph.edges(data="weight"))
 
 
 def test_attributes_keep_their_types(client, neo):
