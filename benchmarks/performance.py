@@ -114,12 +114,12 @@ def presets() -> None:
             "dblp": [("fast", 0.5, 2), ("consensus", 2, None)],
         }
         for name, targets in cases.items():
-            graph, repeats = graphs.public(name), 1 if name == "dblp" else 5
+            graph, repeats = graphs.public(name), 3 if name == "dblp" else 5
             infomap, leiden = (
                 [apart(_peer, graph, peer) for _ in range(repeats)] for peer in ("infomap", "leiden")
             )
             theirs = [
-                f"{median(s for s, _ in runs):.1f} / {runs[0][1] / 1e9:.2f}" for runs in (infomap, leiden)
+                f"{median(s for s, _ in runs):.2f} / {runs[0][1] / 1e9:.2f}" for runs in (infomap, leiden)
             ]
             for preset, times, gigabytes in targets:
                 meter = meters[f"{name}, {preset}"] = measure(graph, repeats, preset=preset)[0]
@@ -130,7 +130,7 @@ def presets() -> None:
                 yield (
                     name,
                     f"`{preset}`",
-                    f"{seconds:.1f} / {peak:.2f}",
+                    f"{seconds:.2f} / {peak:.2f}",
                     *theirs,
                     f"{ratio:.2f}×",
                     f"{target}, {met}",

@@ -44,8 +44,13 @@ class Joined:
 def climb_all(network: Network, height: np.ndarray, context: Context) -> Joined:
     """The hierarchy of every component."""
     pieces = _split(network, _DENSE_BUNDLE if context.options.max_memberships is None else _SPARSE_BUNDLE)
-    shared_out = context.workers.remote or len(pieces) > 1
-    large = [p for p in pieces if not shared_out or (len(p.nodes) >= _LARGE and not context.workers.remote)]
+    # On a cluster, a piece that is most of the network stays here: one worker's thread would be slower.
+    large = [
+        piece
+        for piece in pieces
+        if len(pieces) == 1
+        or (2 * len(piece.links) > network.links if context.workers.remote else len(piece.nodes) >= _LARGE)
+    ]
     small = [p for p in pieces if not any(p is other for other in large)]
     results = [climb(network.part(*piece), height[piece.links], context) for piece in large]
     if small:

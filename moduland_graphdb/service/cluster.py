@@ -2,6 +2,7 @@
 
 import time
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -85,7 +86,9 @@ class ClusterWorkers(Workers):
             self._client.register_plugin(Shared(shared), name=name)
             window = 8 * max(sum(self._client.nthreads().values()), 4)
             for item in items:
-                pending.append(self._client.submit(_call, function, name, item, pure=False))
+                with warnings.catch_warnings():  # a component has to travel, and does so once
+                    warnings.filterwarnings("ignore", "Sending large graph")
+                    pending.append(self._client.submit(_call, function, name, item, pure=False))
                 if len(pending) > window:
                     yield self._wait(pending.popleft())
             while pending:

@@ -54,6 +54,21 @@ def test_the_result_is_identical_to_the_local_one(client, links, method):
     assert not any(left.values())
 
 
+def test_components_go_to_the_cluster_unless_one_is_most_of_the_network(client):
+    def stages_and_result(sizes, **method):
+        parts = [nx.connected_watts_strogatz_graph(size, 10, 0.1, seed=size) for size in sizes]
+        data = data_of(links_of(nx.disjoint_union_all(parts)))
+        result = compute(data, Options(preset="exact", **method))
+        return set(result.summary["timings"]), result
+
+    stages, result = stages_and_result((1200, 1100, 1000), scheduler=client.scheduler.address)
+    assert "components" in stages and "hierarchy" not in stages
+    assert_same(result, stages_and_result((1200, 1100, 1000))[1], exactly=True)
+    assert {"components", "hierarchy"} <= stages_and_result((1200, 300), scheduler=client.scheduler.address)[
+        0
+    ]
+
+
 def test_each_worker_gets_what_is_shared_once(client):
     def identity(shared, item):
         shared.append(item)  # a copy sent anew would have forgotten the earlier items

@@ -14,7 +14,7 @@ const config = {
 
 // Plotly fits a scene to the chart's height, so the camera steps back for a narrow one.
 const eye = figure.layout.scene?.camera.eye ?? {};
-for (const axis in eye) eye[axis] *= Math.max(0.9, (1.56 * chart.clientHeight) / chart.clientWidth);
+for (const axis in eye) eye[axis] *= Math.max(0.9, (1.7 * chart.clientHeight) / chart.clientWidth);
 
 // In 3D Plotly reports a click as soon as the button goes down, which is also how a turn begins.
 let hovered = null;
