@@ -1,6 +1,6 @@
 """Writing an outcome: modules under the staging label, and properties on nodes and relationships."""
 
-from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -17,14 +17,12 @@ from .source import Snapshot
 PROPERTIES_A_BATCH = 2000
 
 
-def stage_modules(
-    lock: Lock, run: str, outcome: Outcome, ids: np.ndarray, progress: Progress
-) -> list[Anchors]:
-    """Create the modules, and return each level's. `ids` are in the outcome's order."""
+def stage_modules(lock: Lock, run: str, outcome: Outcome, ids: np.ndarray, progress: Progress) -> Anchors:
+    """Create the modules, and return them level after level. `ids` are in the outcome's order."""
     levels = outcome.levels
     counts = [len(level.size) for level in levels]
     if not sum(counts):
-        return [Anchors(np.empty(0, object)) for _ in levels]
+        return Anchors(np.empty(0, object))
     parent = np.concatenate(
         [
             np.full(len(level.size), -1) if level.parents is None else level.parents.strongest
@@ -40,15 +38,15 @@ def stage_modules(
     for name in ("size", "effective_size", "effective_degree"):
         columns[name] = np.concatenate([getattr(level, name) for level in levels])
     with progress.stage("writing modules", sum(counts)) as advance:
-        modules = bulk.stage_nodes(lock, columns, {"run": run}, advance)
-    return [modules.take(rows) for rows in np.split(np.arange(sum(counts)), np.cumsum(counts)[:-1])]
+        return bulk.stage_nodes(lock, columns, {"run": run}, advance)
 
 
 def stage_memberships(
-    lock: Lock, outcome: Outcome, nodes: Anchors, modules: list[Anchors], progress: Progress
+    lock: Lock, outcome: Outcome, nodes: Anchors, modules: Anchors, progress: Progress
 ) -> int:
     """Tie the nodes and the staged modules together. Returns how many memberships found no node."""
     levels, skipped = outcome.levels, 0
+    first = np.cumsum([0, *(len(level.size) for level in levels)])
     ties = {
         "IN_MODULE": [level.members for level in levels],
         "INFLUENCED_BY": [level.influences for level in levels if level.influences is not None],
@@ -57,17 +55,18 @@ def stage_memberships(
     with progress.stage("writing memberships", total) as advance:
         for kind, sides in ties.items():
             if sides:
-                skipped += _tie(lock, kind, sides, nodes, modules, advance)
+                skipped += _tie(lock, kind, sides, nodes, modules, first, advance)
     total = sum(len(level.links.weight) for level in outcome.levels)
     total += sum(len(level.parents.module) for level in outcome.levels if level.parents is not None)
     with progress.stage("writing the hierarchy", total) as advance:
-        for number, level in enumerate(outcome.levels):
-            here, (source, target, weight) = modules[number], level.links
+        layers = [modules.take(np.arange(*span)) for span in pairwise(first)]
+        for number, level in enumerate(levels):
+            here, (source, target, weight) = layers[number], level.links
             bulk.create_relationships(
                 lock, "OVERLAPS", here, source, here, target, {"weight": weight}, advance
             )
             if (parents := level.parents) is not None:
-                above, columns = modules[number + 1], {"share": parents.share, "rank": parents.rank}
+                above, columns = layers[number + 1], {"share": parents.share, "rank": parents.rank}
                 bulk.create_relationships(
                     lock, "PART_OF", here, parents.row, above, parents.module, columns, advance
                 )
@@ -75,11 +74,15 @@ def stage_memberships(
 
 
 def _tie(
-    lock: Lock, kind: str, sides: list[Memberships], nodes: Anchors, modules: list[Anchors], advance: Advance
+    lock: Lock,
+    kind: str,
+    sides: list[Memberships],
+    nodes: Anchors,
+    modules: Anchors,
+    first: np.ndarray,
+    advance: Advance,
 ) -> int:
     """All levels in one pass, which halves the time: most of it goes into finding and changing nodes."""
-    every = replace(modules[0], elements=np.concatenate([level.elements for level in modules]))
-    first = np.cumsum([0, *map(len, modules)])
     level = np.repeat(np.arange(len(sides)), [len(members.module) for members in sides])
     row, module, strength, share, rank = (
         np.concatenate([getattr(members, name) for members in sides])
@@ -87,7 +90,7 @@ def _tie(
     )
     columns = {"level": level, "strength": strength, "share": share, "rank": rank}
     return len(row) - bulk.create_relationships(
-        lock, kind, nodes, row, every, first[level] + module, columns, advance
+        lock, kind, nodes, row, modules, first[level] + module, columns, advance
     )
 
 

@@ -64,9 +64,8 @@ def test_components_go_to_the_cluster_unless_one_is_most_of_the_network(client):
     stages, result = stages_and_result((1200, 1100, 1000), scheduler=client.scheduler.address)
     assert "components" in stages and "hierarchy" not in stages
     assert_same(result, stages_and_result((1200, 1100, 1000))[1], exactly=True)
-    assert {"components", "hierarchy"} <= stages_and_result((1200, 300), scheduler=client.scheduler.address)[
-        0
-    ]
+    stages, _ = stages_and_result((1200, 300), scheduler=client.scheduler.address)
+    assert {"components", "hierarchy"} <= stages
 
 
 def test_each_worker_gets_what_is_shared_once(client):
