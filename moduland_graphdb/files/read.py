@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from ..data import NetworkData
 from ..errors import InputError
@@ -90,6 +91,7 @@ def read_network(
             network = read(source)
         if options.nodes is not None:
             network = with_nodes(network, read_node_table(source, set(network.ids)))
+        pa.default_memory_pool().release_unused()  # Arrow keeps the cells' memory, which NumPy can't reuse
     if not len(network.ids):
         raise source.error("there are no nodes in it; check the file")
     _note_lookalikes(source, network)

@@ -153,10 +153,9 @@ def _without_comments(sheet: Sheet) -> Sheet:
             heading, top = cells, index
     if len(plain) and names_ends(plain.row(0)) and (heading is None or sheet.delimiter != " "):
         heading, top = None, opening
-    doubtful = marked & (rows.count == width) & (np.arange(len(rows)) > top)
-    doubtful &= (rows.filled > 1) & ~first.str.match(
-        _PLAIN_COMMENT if sheet.delimiter == " " else r"[#%]+\s"
-    ).to_numpy()
+    doubtful = marked & (rows.count == width) & (np.arange(len(rows)) > top) & (rows.filled > 1)
+    plainly = _PLAIN_COMMENT if sheet.delimiter == " " else r"[#%]+\s"
+    doubtful[doubtful] = ~first[doubtful].str.match(plainly).to_numpy(bool)
     if opening and rows.row(0)[0] == "#" and sheet.delimiter != " " and rows.count[0] == width:
         doubtful[0], heading = True, None  # a header whose first column numbers the rows
     elif source.options.comments == "yes":
