@@ -1,11 +1,14 @@
 """How kernels are compiled, and the tolerance that they share."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numba
+from numba.core import event
 from numba.extending import intrinsic
+
+from ..progress import Progress
 
 # Two values within this relative distance are equal, so that rounding decides nothing.
 TOLERANCE = 1e-10
@@ -32,6 +35,25 @@ def vector_kernel(function: Callable[..., Any]) -> Any:
     """A kernel whose sums may be reordered for SIMD. Only for code in which no tie decides anything."""
     flags = {"reassoc", "nnan", "ninf", "nsz", "contract"}
     return _compiled(function, fastmath=flags)
+
+
+class _CompileNotice(event.Listener):
+    def __init__(self, progress: Progress) -> None:
+        self._unsaid = [progress]
+
+    def on_start(self, _: event.Event) -> None:
+        with suppress(IndexError):
+            self._unsaid.pop().note("Compiling kernels. They are cached, so later runs start at once.")
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def compile_notice(progress: Progress) -> Iterator[None]:
+    """Say so, once, if a kernel has to be compiled."""
+    with event.install_listener("numba:compile", _CompileNotice(progress)):
+        yield
 
 
 @intrinsic

@@ -6,6 +6,7 @@ from typing import Any
 from .. import __version__
 from ..data import NetworkData
 from ..engine import planning
+from ..engine.kernel import compile_notice
 from ..engine.landscapes import heights_of
 from ..engine.measures import effective_number
 from ..engine.pieces import Joined, climb_all
@@ -77,7 +78,7 @@ def estimate(data: NetworkData, options: Options) -> dict[str, Any]:
 def compute(data: NetworkData, options: Options, progress: Progress = SILENT) -> Result:
     """Run the method on a network that has been read."""
     start, watch = time.perf_counter(), Stopwatch(progress)
-    with machine.compile_notice(progress):
+    with compile_notice(progress):
         with watch.stage("preparing"):
             prepared = prepare(data, options)
             network = prepared.network

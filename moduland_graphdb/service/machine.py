@@ -1,4 +1,4 @@
-"""What this machine gives a computation: threads, memory, and compiled kernels."""
+"""What this machine gives a computation: threads and memory."""
 
 import os
 from collections.abc import Iterator
@@ -6,7 +6,6 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
-from numba.core import event
 from threadpoolctl import threadpool_limits
 
 from ..engine.context import Context, Workers
@@ -26,25 +25,6 @@ def memory() -> float:
 def cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-class _CompileNotice(event.Listener):
-    def __init__(self, progress: Progress) -> None:
-        self._unsaid = [progress]
-
-    def on_start(self, _: event.Event) -> None:
-        with suppress(IndexError):
-            self._unsaid.pop().note("Compiling kernels. They are cached, so later runs start at once.")
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-@contextmanager
-def compile_notice(progress: Progress) -> Iterator[None]:
-    """Say so, once, if a kernel has to be compiled."""
-    with event.install_listener("numba:compile", _CompileNotice(progress)):
-        yield
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import pandas as pd
 from ..data import NetworkData
 from ..engine import attack as attacks
 from ..engine.influence import influence
+from ..engine.kernel import compile_notice
 from ..engine.presets import ZONES, resolve
 from ..errors import InputError
 from ..files.options import ReadOptions
@@ -49,7 +50,7 @@ def zone(
                 f"there is no link from {str(node)!r} to {str(other)!r}: name two linked nodes, or one"
             )
         begin = int(found[0])
-    with machine.compile_notice(progress):
+    with compile_notice(progress):
         values = influence(network, begin, method)
     links = np.argsort(-values, kind="stable")[: np.count_nonzero(values)]
     return pd.DataFrame(

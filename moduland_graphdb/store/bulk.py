@@ -17,29 +17,31 @@ NODES_A_BATCH = 10_000
 RELATIONSHIPS_A_BATCH = 10_000
 
 
-def _create(pattern: str, columns: Columns, constants: Mapping[str, Any]) -> str:
+def create(pattern: str, columns: Columns, constants: Mapping[str, Any], prefix: str = "") -> str:
     """Create `x` of the pattern, with row `i` of `bind` in place of its `{}`.
 
     A user's column name stays a parameter unless it is plain. That takes a SET, which is slower.
     """
-    values = [f"$columns[{place}][i]" for place in range(len(columns))]
-    values += [f"$constants[{place}]" for place in range(len(constants))]
+    values = [f"${prefix}columns[{place}][i]" for place in range(len(columns))]
+    values += [f"${prefix}constants[{place}]" for place in range(len(constants))]
     plain, others = [], ""
     for place, (name, value) in enumerate(zip([*columns, *constants], values, strict=True)):
         if name.isascii() and name.isidentifier():
             plain.append(f"`{name}`: {value}")
         else:
-            others += f" SET x[$names[{place}]] = {value}"
+            others += f" SET x[${prefix}names[{place}]] = {value}"
     return "CREATE " + pattern.replace("{}", "{" + ", ".join(plain) + "}") + others
 
 
-def bind(columns: Columns, constants: Mapping[str, Any], rows: np.ndarray) -> dict[str, Any]:
-    """The parameters of a statement that creates these rows."""
+def bind(
+    columns: Columns, constants: Mapping[str, Any], rows: np.ndarray, prefix: str = ""
+) -> dict[str, Any]:
+    """The parameters of a statement that creates these rows. `prefix` keeps two sets of them apart."""
     return {
-        "count": len(rows),
-        "names": [*columns, *constants],
-        "columns": [column[rows].tolist() for column in columns.values()],
-        "constants": list(constants.values()),
+        f"{prefix}count": len(rows),
+        f"{prefix}names": [*columns, *constants],
+        f"{prefix}columns": [column[rows].tolist() for column in columns.values()],
+        f"{prefix}constants": list(constants.values()),
     }
 
 
@@ -47,12 +49,12 @@ def stage_nodes(lock: Lock, columns: Columns, constants: Mapping[str, Any], adva
     """Create a ModulandStaged node for each row."""
     constants = {**constants, "network": lock.network}
     statement = f"""UNWIND range(0, $count - 1) AS i
-        {_create("(x:ModulandStaged {})", columns, constants)} RETURN collect(elementId(x))"""
+        {create("(x:ModulandStaged {})", columns, constants)} RETURN collect(elementId(x))"""
 
-    def create(rows: np.ndarray, lane: int) -> list[str]:
+    def write(rows: np.ndarray, lane: int) -> list[str]:
         return lock.write(statement, lane=lane, **bind(columns, constants, rows))[0][0]
 
-    batches = Batches(create, NODES_A_BATCH, advance).over(len(next(iter(columns.values()))))
+    batches = Batches(write, NODES_A_BATCH, advance).over(len(next(iter(columns.values()))))
     return Anchors(objects([element for batch in batches for element in batch]), "{n}:ModulandStaged")
 
 
@@ -70,7 +72,7 @@ def relationships(
                    RETURN collect([b]) AS targets }}
         UNWIND range(0, $count - 1) AS i
         WITH i, sources[$source[i]][0] AS a, targets[$target[i]][0] AS b WHERE a IS NOT NULL AND b IS NOT NULL
-        {_create("(a)-[x:" + kind + " {}]->(b)", columns, {})}
+        {create("(a)-[x:" + kind + " {}]->(b)", columns, {})}
         RETURN count(*)"""
 
     def batch(rows: np.ndarray) -> tuple[str, dict[str, Any]]:
@@ -98,11 +100,11 @@ def create_relationships(
     """
     batch = relationships(kind, sources, source, targets, target, columns)
 
-    def create(rows: np.ndarray, lane: int) -> int:
+    def write(rows: np.ndarray, lane: int) -> int:
         statement, parameters = batch(rows)
         return lock.write(statement, lane=lane, **parameters)[0][0]
 
-    batches = Batches(create, RELATIONSHIPS_A_BATCH, advance)
+    batches = Batches(write, RELATIONSHIPS_A_BATCH, advance)
     if len(source) <= RELATIONSHIPS_A_BATCH:
         return sum(batches.in_turn(np.arange(len(source))))
     split = rounds if sources is targets else crossed

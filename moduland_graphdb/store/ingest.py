@@ -9,9 +9,9 @@ import numpy as np
 from neo4j import Transaction
 
 from ..data import NetworkData
-from ..errors import DatabaseError, InputError
+from ..errors import InputError
 from ..progress import Progress
-from . import bulk, catalog, cleanup, schema
+from . import bulk, catalog, cleanup, schema, staging
 from .anchors import Anchors, objects
 from .catalog import Network
 from .database import Database, TooLarge
@@ -20,8 +20,6 @@ from .rows import Rows, prepare
 
 # Above this many nodes, old and new together, the labels are not swapped in one transaction.
 LARGEST_SWAP = 2_000_000
-# With fewer links, loading the kernels that order the nodes takes longer than it saves.
-WORTH_ORDERING = 200_000
 
 _RETIRE = cleanup.relabel("NetworkNode", "ModulandRetired")
 _PROMOTE = cleanup.relabel("ModulandStaged", "NetworkNode")
@@ -65,12 +63,16 @@ def check(database: Database, name: str, *, replace: bool, append: bool) -> Netw
         raise InputError(f"{name!r} is a projection: choose another name, or `moduland drop` it first")
     if old and not (replace or append):
         raise InputError(f"network {name!r} exists: add --replace to replace it, or choose another name")
+    return old
+
+
+def _spare_nodes(database: Database, name: str) -> None:
+    """Refuse a new network's name if nodes of the user's own would look like its nodes. Scans the label."""
     strangers = "MATCH (n:NetworkNode {network: $name}) RETURN 1 LIMIT 1"
-    if not old and database.read(strangers, name=name) and not catalog.find(database, name):
+    if database.read(strangers, name=name) and not catalog.find(database, name):
         raise InputError(
             f"your graph has NetworkNode nodes of its own with network {name!r}: choose another name"
         )
-    return old
 
 
 def spare_relationships(database: Database, name: str) -> None:
@@ -99,7 +101,9 @@ def ingest(
     """Store the network. `origin` says on its record that it is not the user's."""
     progress = database.progress
     old = check(database, name, replace=replace, append=append)
-    if old and replace:
+    if not old:
+        _spare_nodes(database, name)
+    elif replace:
         spare_relationships(database, name)
     with progress.stage("preparing the rows"):
         rows = prepare(data, json.loads(old.record["renamed"]) if old and append else {})
@@ -125,7 +129,7 @@ def ingest(
         if old and append:
             record = _append(lock, catalog.whole(database, name), rows, record, progress)
         else:
-            _stage(lock, rows, progress)
+            staging.stage(lock, rows, progress)
             with progress.stage("publishing the network"), lock.changing():
                 _swap(lock, record, old.record["nodes"] if old else 0)
             cleanup.clear_debris(lock, progress)
@@ -155,42 +159,20 @@ def recover(lock: Lock, progress: Progress) -> None:
     cleanup.clear_debris(lock, progress)
 
 
-def _stage(lock: Lock, rows: Rows, progress: Progress) -> None:
-    with progress.stage("storing nodes", len(rows.nodes["id"])) as advance:
-        order = _storing_order(rows)
-        columns = {name: column[order] for name, column in rows.nodes.items()}
-        nodes = bulk.stage_nodes(lock, columns, {}, advance)
-    place = np.argsort(order)
-    with progress.stage("storing links", len(rows.source)) as advance:
-        made = bulk.create_relationships(
-            lock, "LINK", nodes, place[rows.source], nodes, place[rows.target], rows.links, advance
-        )
-    if made != len(rows.source):
-        raise DatabaseError("something else deleted nodes of this ingest while it ran: run it again")
-
-
-def _storing_order(rows: Rows) -> np.ndarray:
-    """Neighbours close together, so that a batch of links touches few nodes and few pages."""
-    size = len(rows.nodes["id"])
-    if len(rows.source) < WORTH_ORDERING:
-        return np.arange(size)
-    from ..engine.landscapes.locality import close_together
-    from ..engine.network import Network as Arrays
-
-    source, target = rows.pairs.astype(np.int32)
-    return close_together(Arrays(size, source, target, np.ones(len(source)), False, np.ones(size)).adjacency)
-
-
 def _swap(lock: Lock, record: dict[str, Any], old_nodes: int) -> None:
     """Put the staged nodes in the old ones' place: in one transaction if the server can hold it."""
 
     def at_once(tx: Transaction) -> None:
-        for statement in (_FORGET, _RETIRE, _PROMOTE, catalog.SET_RECORD):
-            tx.run(statement, network=lock.network, record=record, most=2**62).consume()
+        parameters = {"network": lock.network, "record": record, "most": 2**62}
+        for statement in (_FORGET, _RETIRE, catalog.SET_RECORD):
+            tx.run(statement, parameters).consume()
+        staging.check_whole(tx.run(_PROMOTE, parameters).value()[0], record["nodes"])
 
     if record["nodes"] + old_nodes <= LARGEST_SWAP:
         with suppress(TooLarge):
             return lock.transact(at_once)
+    staged = "MATCH (n:ModulandStaged {network: $network}) RETURN count(n)"
+    staging.check_whole(lock.write(staged)[0][0], record["nodes"])
     lock.write(catalog.SET_RECORD, record={**record, "status": "retiring"})
     return _swap_in_steps(lock, "retiring")
 

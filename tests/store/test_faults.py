@@ -66,7 +66,7 @@ def test_sigkill_at_each_stage_leaves_one_whole_run(client, neo, heard):
 def test_a_killed_ingest_is_all_or_nothing(client, neo, tmp_path):
     file = tmp_path / "karate.csv"
     karate().to_csv(file, index=False)
-    killed_at("storing links", "ingest", file, "--network", "n")
+    killed_at("storing the remaining links", "ingest", file, "--network", "n")
     assert neo(NETWORK) == [(0, 0)]
     assert client.list()[["name", "status"]].values.tolist() == [["n", "interrupted"]]
     client.drop("n")
@@ -74,13 +74,29 @@ def test_a_killed_ingest_is_all_or_nothing(client, neo, tmp_path):
 
     client.ingest(links(("a", "b", 1)), "n")
     old = client.run("n").result
-    for stage in ("storing nodes", "storing links"):
+    for stage in ("storing nodes and links", "storing the remaining links"):
         killed_at(stage, "ingest", file, "--network", "n", "--replace")
         assert neo(NETWORK) == [(2, 1)]
         assert_same_tables(client.tables("n"), old)
     killed_at("publishing the network", "ingest", file, "--network", "n", "--replace")
     assert neo(NETWORK) == [(34, 78)]
     client.ingest(file, "n", replace=True)
+    assert (neo(NETWORK), neo.debris()) == ([(34, 78)], 0)
+
+
+@pytest.mark.parametrize("stage", ["storing the remaining links", "publishing the network"])
+@pytest.mark.parametrize("largest_swap", [0, 1000])
+def test_an_ingest_that_loses_a_staged_node_is_not_published(
+    client, neo, heard, monkeypatch, stage, largest_swap
+):
+    client.ingest(links(("a", "b", 1)), "n")
+    monkeypatch.setattr(ingest, "LARGEST_SWAP", largest_swap)
+    heard.plans[stage] = lambda: neo("MATCH (n:ModulandStaged {id: 'y'}) DETACH DELETE n")
+    with pytest.raises(DatabaseError, match="something else deleted nodes"):
+        client.ingest(links(("x", "y", 1), ("x", "z", 1)), "n", replace=True)
+    assert list(client.read("n").ids) == ["a", "b"]
+    assert neo(NETWORK) == [(2, 1)]
+    client.ingest(karate(), "n", replace=True)
     assert (neo(NETWORK), neo.debris()) == ([(34, 78)], 0)
 
 
@@ -190,7 +206,7 @@ def test_batches_whose_commits_go_unanswered_are_stored_once(neo, server, monkey
         closing(Relay(server.start().uri)) as relay,
         connect(relay.uri, progress=(heard := Heard())) as client,
     ):
-        heard.plans["storing nodes"] = lambda: setattr(relay, "every", 3)
+        heard.plans["storing nodes and links"] = lambda: setattr(relay, "every", 3)
         heard.plans["publishing the network"] = lambda: setattr(relay, "every", None)
         client.ingest(karate(), "n")
         heard.plans["writing modules"] = lambda: setattr(relay, "every", 3)

@@ -9,7 +9,7 @@ import pytest
 
 from moduland_graphdb import InputError, analyze
 from moduland_graphdb.data import NetworkData
-from moduland_graphdb.store import ingest, stream
+from moduland_graphdb.store import bulk, staging, stream
 from tests.store.graphs import assert_same_tables, karate, links
 
 STORED = """MATCH (a:NetworkNode {network: 'n'})-[l:LINK]->(b)
@@ -55,11 +55,28 @@ def test_repeats_are_summed_only_where_that_loses_nothing(client, neo):
 def test_nodes_stored_in_another_order_keep_their_links_and_attributes(client, neo, monkeypatch):
     graph = nx.karate_club_graph()
     graph.add_node(34, club="none")
-    monkeypatch.setattr(ingest, "WORTH_ORDERING", 0)
+    monkeypatch.setattr(staging, "WORTH_ORDERING", 0)
     client.ingest(graph, "n")
     assert dict(neo("MATCH (n:NetworkNode) RETURN toInteger(n.id), n.club")) == dict(graph.nodes(data="club"))
     stored = {(int(a), int(b), link["weight"]) for a, b, link in neo(STORED)}
     assert stored == set(graph.edges(data="weight"))
+
+
+@pytest.mark.parametrize("batch", [1, 2, 7, 40, 10_000])
+@pytest.mark.parametrize("worth_ordering", [0, 10_000])
+def test_every_link_is_stored_once_wherever_batches_end(client, neo, monkeypatch, batch, worth_ordering):
+    graph = nx.MultiDiGraph()
+    graph.add_nodes_from((node, {"odd name": f"node {node}"}) for node in range(16))
+    ends = [*np.random.default_rng(batch).integers(1, 15, (40, 2)).tolist(), *[(3, 4), (4, 3)] * 10]
+    expected = [(a, b, row) for row, (a, b) in enumerate(ends) if a != b]
+    graph.add_edges_from((a, b, {"weight": row + 1, "odd name": row}) for a, b, row in expected)
+    monkeypatch.setattr(bulk, "RELATIONSHIPS_A_BATCH", batch)
+    monkeypatch.setattr(staging, "WORTH_ORDERING", worth_ordering)
+    client.ingest(graph, "n")
+    nodes = neo("MATCH (n:NetworkNode) RETURN toInteger(n.id), n.`odd name`")
+    assert sorted(nodes) == sorted(graph.nodes(data="odd name"))
+    stored = [(int(a), int(b), link["odd name"], link["weight"]) for a, b, link in neo(STORED)]
+    assert sorted(stored) == sorted((a, b, row, row + 1) for a, b, row in expected)
 
 
 def test_attributes_keep_their_types(client, neo):
