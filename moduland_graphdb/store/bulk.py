@@ -15,6 +15,7 @@ Statement = Callable[[np.ndarray], tuple[str, dict[str, Any]]]
 
 NODES_A_BATCH = 10_000
 RELATIONSHIPS_A_BATCH = 10_000
+STAGED_NODE = "(x:ModulandStaged {})"
 
 
 def create(pattern: str, columns: Columns, constants: Mapping[str, Any], prefix: str = "") -> str:
@@ -49,12 +50,16 @@ def stage_nodes(lock: Lock, columns: Columns, constants: Mapping[str, Any], adva
     """Create a ModulandStaged node for each row."""
     constants = {**constants, "network": lock.network}
     statement = f"""UNWIND range(0, $count - 1) AS i
-        {create("(x:ModulandStaged {})", columns, constants)} RETURN collect(elementId(x))"""
+        {create(STAGED_NODE, columns, constants)} RETURN collect(elementId(x))"""
 
     def write(rows: np.ndarray, lane: int) -> list[str]:
         return lock.write(statement, lane=lane, **bind(columns, constants, rows))[0][0]
 
-    batches = Batches(write, NODES_A_BATCH, advance).over(len(next(iter(columns.values()))))
+    return staged(Batches(write, NODES_A_BATCH, advance).over(len(next(iter(columns.values())))))
+
+
+def staged(batches: list[list[str]]) -> Anchors:
+    """The nodes that were made as STAGED_NODE, from each batch's element ids."""
     return Anchors(objects([element for batch in batches for element in batch]), "{n}:ModulandStaged")
 
 

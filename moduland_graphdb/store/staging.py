@@ -5,7 +5,7 @@ import numpy as np
 from ..errors import DatabaseError
 from ..progress import Advance, Progress
 from . import bulk
-from .anchors import Anchors, objects
+from .anchors import Anchors
 from .batches import Batches
 from .bulk import Columns
 from .lock import Lock
@@ -59,7 +59,7 @@ def _nodes_with_links(
     constants = {"network": lock.network}
     statement = f"""
         CALL () {{ UNWIND range(0, $count - 1) AS i
-                   {bulk.create("(x:ModulandStaged {})", nodes, constants)} RETURN collect(x) AS made }}
+                   {bulk.create(bulk.STAGED_NODE, nodes, constants)} RETURN collect(x) AS made }}
         CALL (made) {{ UNWIND range(0, $link_count - 1) AS i
                        WITH i, made[$source[i]] AS a, made[$target[i]] AS b
                        {bulk.create("(a)-[x:LINK {}]->(b)", links, {}, "link_")} }}
@@ -88,5 +88,4 @@ def _nodes_with_links(
         return elements
 
     batches = Batches(write, bulk.RELATIONSHIPS_A_BATCH, advance).over(size + len(source))
-    elements = objects([element for batch in batches for element in batch])
-    return Anchors(elements, "{n}:ModulandStaged"), np.flatnonzero(left)
+    return bulk.staged(batches), np.flatnonzero(left)
