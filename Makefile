@@ -9,7 +9,7 @@ demo: install
 	@$(BIN)/moduland demo
 
 test: .venv/.dev
-	$(BIN)/pytest -n $(WORKERS) --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n $(WORKERS) --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 test-quick: .venv/.dev
 	$(BIN)/pytest -m "not (neo4j or public_data or slow)" $(ARGS)

@@ -1,5 +1,6 @@
 """Fixtures for all tests: one real Neo4j, the command line in process, and a clean environment."""
 
+import gc
 import os
 from typing import NamedTuple
 
@@ -12,12 +13,18 @@ from moduland_graphdb.store.local import LocalServer
 from tests.support import public_data
 
 SMALL_SERVER = {"MODULAND_NEO4J_HEAP": "1g", "MODULAND_NEO4J_PAGE_CACHE": "256m"}
-# Tests send thousands of small statements, so they wait for the planner and for Java's compiler.
+# Most of a server's work for the tests is planning statements. With less inlining, Java compiles the planner
+# in half the time.
+_JAVA = (
+    "-Xms1g -Xmn600m -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -XX:MaxInlineLevel=4 "
+    "-XX:FreqInlineSize=80 -XX:InlineSmallCode=700 -XX:LoopOptsCount=5 -XX:-DoEscapeAnalysis"
+)
 QUICK_SERVER = {
-    "server.jvm.additional": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m",
+    "server.jvm.additional": _JAVA,
     "server.memory.query_cache.per_db_cache_num_entries": "3000",
     "dbms.cypher.min_replan_interval": "10m",
 }
+_WRITING = ("updates", "publishing", "cleanup")
 
 
 @pytest.hookimpl(tryfirst=True)  # before `-m` selects
@@ -27,9 +34,33 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.neo4j)
         if "public" in getattr(item, "fixturenames", ()):
             item.add_marker(pytest.mark.public_data)
-        # Tests that share a costly fixture go to one worker.
-        shares_data = "loaded" in getattr(item, "fixturenames", ())
-        item.add_marker(pytest.mark.xdist_group("loaded" if shares_data else item.module.__name__))
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
+    items.sort(key=_turn)
+
+
+def _group(item):
+    """Tests that send the same statements go to one worker, whose server then plans them once."""
+    fixtures, folder = getattr(item, "fixturenames", ()), item.path.parent.name
+    if "no_indexes" in fixtures or ("server" in fixtures and folder == "released"):
+        return "indexes"
+    if "loaded" in fixtures or ("server" in fixtures and folder == "queries"):
+        return "reading"
+    return "writing" if "server" in fixtures and folder in _WRITING else item.module.__name__
+
+
+def _turn(item):
+    """First the tests that make a server forget its plans, and last the short ones, to end together."""
+    group, loaded = _group(item), "loaded" in getattr(item, "fixturenames", ())
+    return (
+        group != "indexes",
+        group not in ("reading", "writing"),
+        not item.get_closest_marker("neo4j"),
+        not loaded,
+    )
+
+
+def pytest_collection_finish():
+    gc.freeze()  # else every full collection goes through all the tests and libraries
 
 
 def _no_skip_in_ci(report):

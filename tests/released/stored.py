@@ -136,7 +136,10 @@ def dump(driver):
 
 
 def restore(driver, recorded):
-    """Fill an empty database. Returns `recorded` with this database's element ids in place of its own."""
+    """Fill a database without data, and leave it only the recorded indexes.
+
+    Returns `recorded` with this database's element ids in place of its own.
+    """
     from neo4j.time import DateTime
 
     def values(properties):
@@ -147,6 +150,10 @@ def restore(driver, recorded):
             for name, value in properties.items()
         }
 
+    shown = "SHOW INDEXES YIELD name, type, createStatement, owningConstraint WHERE type <> 'LOOKUP'"
+    for name, _, statement, constraint in driver.execute_query(shown).records:
+        if recorded["graph"]["schema"].get(name) != statement:  # dropping the others too would be slow
+            driver.execute_query(f"DROP {'CONSTRAINT' if constraint else 'INDEX'} $name", name=name)
     for statement in recorded["graph"]["schema"].values():
         driver.execute_query(statement.replace(" FOR ", " IF NOT EXISTS FOR ", 1))
     driver.execute_query("CALL db.awaitIndexes()")

@@ -18,7 +18,7 @@ PAGES = {
 
 
 @pytest.fixture
-def recorded(driver, no_indexes, database):
+def recorded(driver, database):
     return stored.restore(driver, database)
 
 
