@@ -8,6 +8,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from moduland_graphdb.engine.graph.network import build
 from moduland_graphdb.files.options import ReadOptions
@@ -31,13 +32,14 @@ LFR_NODES = (131_000, 1_310_000)  # for a million links, and ten
 
 @dataclass(frozen=True)
 class Graph:
-    """Nodes 0..size-1, each undirected link once, and the known groups as lists of nodes."""
+    """Nodes 0..size-1, each link once, and the known groups as lists of nodes."""
 
     size: int
     source: np.ndarray
     target: np.ndarray
     weight: np.ndarray
     groups: list[np.ndarray]
+    directed: bool = False
 
     def data(self) -> NetworkData:
         ids = np.array([str(node) for node in range(self.size)], object)
@@ -106,6 +108,20 @@ def circles() -> dict[str, Graph]:
         groups = [np.flatnonzero(np.isin(ids, np.array(line, int))) for line in lines]
         found[path.stem] = simple(len(ids), ends[0], ends[1], [group for group in groups if len(group)])
     return found
+
+
+def known(name: str, *, directed: bool = False) -> Graph:
+    """A network of the folder `known`. Rows of one pair add up, and a node may have no group or several."""
+    links, members = (
+        pd.read_csv(FOLDER / "known" / name / f"{table}.csv.gz", dtype=str, keep_default_na=False)
+        for table in ("links", "groups")
+    )
+    ids, ends = np.unique(links[["source", "target"]].to_numpy(str).T, return_inverse=True)
+    weight = links["weight"].to_numpy(float) if "weight" in links else np.ones(len(links))
+    network, _ = build(len(ids), ends[0], ends[1], weight, directed=directed)
+    members = members[members["id"].isin(ids)]
+    groups = [np.searchsorted(ids, nodes.to_numpy(str)) for _, nodes in members.groupby("group")["id"]]
+    return Graph(len(ids), network.source, network.target, network.weight, groups, directed)
 
 
 def lfr(

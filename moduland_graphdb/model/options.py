@@ -71,7 +71,7 @@ class Options(Settings):
         reads=Reads("nodes", amounts=True),
         metavar="NAME",
     )
-    directed: bool = _of_paper(False, "Keep the links' directions.")
+    directed: bool = option(False, "Keep the links' directions.")
     largest_component: bool = option(False, "Analyze the largest connected component alone.")
     unweighted: bool = option(False, "Give every link the weight 1.")
     levels: int | None = option(None, "The most levels to compute.")

@@ -1,6 +1,6 @@
 """A network as arrays, with its links summed and in a fixed order."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -51,6 +51,16 @@ class Network:
     def component(self) -> np.ndarray:
         """Each node's connected component, directions apart."""
         return connected(self.size, self.source, self.target)
+
+    @property
+    def undirected(self) -> "Network":
+        """The same with the two directions of a pair summed."""
+        return self._summed if self.directed else self
+
+    @cached_property
+    def _summed(self) -> "Network":
+        summed = build(self.size, self.source, self.target, self.weight, activity=self.activity)[0]
+        return replace(summed, ids=self.ids)
 
     def component_sizes(self) -> tuple[np.ndarray, np.ndarray]:
         """The nodes and the links in each component, as floats: costs are products of them."""

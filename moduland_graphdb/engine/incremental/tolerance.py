@@ -25,6 +25,9 @@ def within_tolerance(old: Outcome, new: Outcome, diff: NetworkDifference, tolera
     before = [places(new.uids(n), old.uids(n)) for n in range(len(new.levels))]
     after = [inverted(each, len(level.size)) for each, level in zip(before, old.levels, strict=True)]
     nodes = _profile(old.node_profile, new.node_profile, diff.node_before, after[0], tolerance)
+    links = _profile(old.link_profile, new.link_profile, diff.link_before, after[0], tolerance)
+    directed = new.levels[0].influences is not None
+    incoming = np.bincount(new.links.target, links.height, len(nodes.height))
     levels = []
     for number, (was, level) in enumerate(zip(old.levels, new.levels, strict=True)):
         members = nodes.memberships
@@ -36,10 +39,11 @@ def within_tolerance(old: Outcome, new: Outcome, diff: NetworkDifference, tolera
         parents = level.parents
         if parents and was.parents:
             parents = _rows(was.parents, parents, before[number], after[number + 1], level.size, tolerance)[0]
-        levels.append(
-            replace(level, parents=parents, links=_links(was.links, level.links, after[number], tolerance))
-        )
-    links = _profile(old.link_profile, new.link_profile, diff.link_before, after[0], tolerance)
+        if was.influences and level.influences:
+            rows = was.influences, level.influences, diff.node_before, after[number]
+            level = replace(level, influences=_rows(*rows, incoming, tolerance)[0])
+        links_ = _links(was.links, level.links, after[number], tolerance, directed)
+        levels.append(replace(level, parents=parents, links=links_))
     return replace(new, node_profile=nodes, link_profile=links, levels=tuple(levels))
 
 
@@ -68,7 +72,8 @@ def _renumbered(outcome: Outcome, numbers: list[np.ndarray]) -> Outcome:
             {name: upward(rows, n) for name, rows in level.state.upward.items()},
         )
         placed["parents"] = level.parents and upward(level.parents, n)
-        low, high = np.sort([number[level.links.source], number[level.links.target]], axis=0)
+        placed["influences"] = level.influences and named(level.influences, n)
+        low, high = _ends(level.links, number, level.influences is not None)
         by_ends = np.lexsort((high, low))
         links = Links(low[by_ends], high[by_ends], level.links.weight[by_ends])
         levels.append(replace(level, members=named(level.members, n), links=links, state=state, **placed))
@@ -78,6 +83,11 @@ def _renumbered(outcome: Outcome, numbers: list[np.ndarray]) -> Outcome:
     )
     shares = sparse.csr_array(outcome.shares[:, np.argsort(numbers[0])])
     return replace(outcome, levels=tuple(levels), node_profile=nodes, link_profile=links_, shares=shares)
+
+
+def _ends(links: Links, number: np.ndarray, directed: bool) -> np.ndarray:
+    ends = np.array([number[links.source], number[links.target]])
+    return ends if directed else np.sort(ends, axis=0)
 
 
 def _moved(was: np.ndarray, now: np.ndarray, tolerance: float, floor: float = 0.0) -> np.ndarray:
@@ -105,10 +115,10 @@ def _rows(
     height: np.ndarray,
     tolerance: float,
 ) -> tuple[Memberships, np.ndarray]:
-    """Each row as it was, unless one of its shares moved or one of its modules ended; and which did."""
+    """Each row as it was, unless a share moved, a module ended or another is strongest; and which did."""
     was = old.take(before)
     was = was._replace(module=after[was.module].astype(np.int32))
-    moved = before < 0
+    moved = (before < 0) | (was.strongest != new.strongest)
     moved[was.row[was.module < 0]] = True
     count = max(was.module.max(initial=0), new.module.max(initial=0)) + 1
     gap = sparse_of(Rows(new.indptr, new.module, new.share), count) - sparse_of(
@@ -136,9 +146,9 @@ def _measures(old: Level, new: Level, before: np.ndarray, tolerance: float) -> L
     return replace(new, **kept)
 
 
-def _links(old: Links, new: Links, after: np.ndarray, tolerance: float) -> Links:
-    low, high = np.sort([after[old.source], after[old.target]], axis=0)
-    staying = low >= 0
+def _links(old: Links, new: Links, after: np.ndarray, tolerance: float, directed: bool) -> Links:
+    low, high = _ends(old, after, directed)
+    staying = (low >= 0) & (high >= 0)
     before = pd.Index((low << 32 | high)[staying]).get_indexer(
         pd.Index(new.source.astype(np.int64) << 32 | new.target)
     )

@@ -7,6 +7,7 @@ from ..graph.network import Network
 from ..kernel import PREFETCH_FROM, kernel, prefetch
 from ..matrices import Rows
 from ..partitions.components import groupings
+from ..partitions.one_scale import one_scale
 from ..partitions.overlaps import Belonging
 from .declaration import LandscapeMethod
 
@@ -24,7 +25,7 @@ def link_shares(network: Network, belonging: Belonging) -> tuple[np.ndarray, Row
 
 
 def _heights(network: Network, context: Context) -> np.ndarray:
-    return link_shares(network, groupings(network, context).levels[0].belonging)[0]
+    return link_shares(network, groupings(network, context, one_scale).levels[0].belonging)[0]
 
 
 LANDSCAPE = LandscapeMethod(

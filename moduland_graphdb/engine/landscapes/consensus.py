@@ -82,7 +82,7 @@ def _draw(graph: CsrGraph, label: np.ndarray, resolution: float, chances: np.nda
     so that a stray link claims nothing. A resolution under 1 scales chance down, or a group that is most
     of the network would lose its own nodes. A node that no group claims stays where it is.
     """
-    indptr, neighbour, weight, strength, _ = graph
+    indptr, neighbour, weight, strength, _, _ = graph
     size = len(label)
     volume, claim, total = np.zeros(size), np.zeros(size), 0.0
     for node in range(size):

@@ -13,6 +13,7 @@ from ..context import Context
 from ..graph.network import Network
 from ..matrices import Rows, sparse_of
 from ..measures.memberships import scattered
+from ..partitions.null_model import Structure
 from ..tie_breaking import tiers
 from .hierarchy import ASCENT, Hierarchy
 from .modules import HillCounts
@@ -27,7 +28,10 @@ class Piece(NamedTuple):
 
 @dataclass(frozen=True)
 class WholeHierarchy:
-    """The hierarchy of a whole network, with each level's modules numbered largest first."""
+    """The hierarchy of a whole network, with each level's modules numbered largest first.
+
+    `structure` is the least verdict that the method can vouch for, and `warnings` are its own.
+    """
 
     nodes: Profile
     links: Profile
@@ -35,6 +39,8 @@ class WholeHierarchy:
     shares: sparse.csr_array
     tally: HillCounts
     best: int | None
+    structure: Structure = "none"
+    warnings: tuple[str, ...] = ()
 
 
 def numbered(network: Network, whole: Hierarchy, context: Context) -> WholeHierarchy:

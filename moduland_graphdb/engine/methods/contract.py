@@ -40,6 +40,7 @@ class Method:
         update: the same number of levels for a network that has changed a little; None if it can't.
         update_obstacle: why a result with these options can't be updated, if it can't.
         if_collapsed, if_shattered: what to try after one huge module, or after very many tiny ones.
+        keeps_islands_whole: whether one module for one of several components is an answer, not a collapse.
         has_hills: whether its modules are hills that can be correlated and merged.
         uses_blas: whether it multiplies dense matrices, whose threads must then be limited.
     """
@@ -55,5 +56,6 @@ class Method:
     update_obstacle: Callable[[Options], str | None] = lambda options: None
     if_collapsed: Callable[[Options], str] = lambda options: "it may have no groups"
     if_shattered: Callable[[Options], str] = lambda options: "read a higher level, if it has one"
+    keeps_islands_whole: bool = False
     has_hills: bool = False
     uses_blas: bool = False

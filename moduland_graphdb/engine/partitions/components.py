@@ -10,15 +10,29 @@ from ..context import Context, Workers
 from ..graph.network import Network, groups_of
 from ..matrices import Rows
 from .ensemble import LARGE_FROM_LINKS, Ensemble, csr_graph
-from .overlaps import Belonging, belonging
-from .scales import Partition, find_scales
+from .evidence import found_again
+from .overlaps import Belonging, belonging, without_bunches
 
 _SMALLEST = 4  # fewer nodes can't make two groups
 _SHARED_FROM_LINKS = 2000  # a smaller component stays on one thread, beside others
 _SWEEPS = 6
 _RUNS_A_COMPONENT = 20  # besides its ensemble's, about; only progress depends on it
+_WITNESSES = 8
 
-Scales = tuple[list[Partition], int]
+
+class Partition(NamedTuple):
+    """A group for each node, how surely each group is found again, and the resolution, if one was needed.
+
+    It is `bunched` if its links come in bunches, so that a few of them don't yet show a further membership.
+    """
+
+    label: np.ndarray
+    stability: np.ndarray
+    resolution: float = np.nan
+    bunched: bool = False
+
+
+Scales = tuple[list[Partition], int]  # from fine to broad, and the number of the one to read first
 
 
 class Grouping(NamedTuple):
@@ -52,9 +66,15 @@ class Component(NamedTuple):
     keys: np.ndarray | None
 
 
-def groupings(network: Network, context: Context) -> Groupings:
+def with_stability(label: np.ndarray, runs: list[np.ndarray], resolution: float) -> Partition:
+    """A group's stability is how well single runs, which know nothing of each other, find it."""
+    witnesses = runs[:: -(-len(runs) // _WITNESSES)]
+    return Partition(label, np.mean([found_again(label, run) for run in witnesses], axis=0), resolution)
+
+
+def groupings(network: Network, context: Context, find: Callable[[Component, Ensemble], Scales]) -> Groupings:
     """Components are grouped each by itself. Their best levels are lined up, by repeating their level 0."""
-    found, nodes = of_components(network, context, _afresh)
+    found, nodes = of_components(network, context, find)
     best = max(each.best for each in found)
     depth = best + max(len(each.levels) - each.best for each in found)
     depth = min(depth, context.options.levels or depth)
@@ -116,10 +136,6 @@ def _ensemble(component: Component, seed: int, workers: Workers) -> Ensemble:
     return Ensemble(graph, np.random.default_rng(seed), workers)
 
 
-def _afresh(component: Component, ensemble: Ensemble) -> Scales:
-    return find_scales(ensemble)
-
-
 def _of_small(
     shared: tuple[int, Callable[[Component, Ensemble], Scales]], components: list[Component]
 ) -> list[Groupings]:
@@ -130,12 +146,13 @@ def _of_small(
 
 def _overlapping(component: Component, ensemble: Ensemble, levels: list[Partition], best: int) -> Groupings:
     def grouping(number: int) -> Grouping:
-        label, stability, resolution = levels[number]
+        label, stability, resolution, bunched = levels[number]
         if len(stability) == 1:
             return without_overlaps(label)
         sweeps = _SWEEPS if not ensemble.is_large else 1 if number else 2
         price = np.full(len(stability), resolution / (2 * component.network.weight.sum()))
-        return Grouping(belonging(ensemble.graph, label, sweeps), stability, price)
+        found = belonging(ensemble.graph, label, sweeps)
+        return Grouping(without_bunches(ensemble.graph, found) if bunched else found, stability, price)
 
     return Groupings(list(ensemble.workers.map(grouping, range(len(levels)))), best)
 

@@ -11,7 +11,7 @@ from ...progress import Advance
 from ..context import Workers
 from ..graph.network import Network
 from ..kernel import kernel
-from .evidence import crossing
+from .evidence import by_chance, crossing
 from .leiden import CsrGraph, leiden
 
 # A component gets about this many links' worth of runs, within the bounds.
@@ -105,7 +105,9 @@ class Ensemble:
         # What a node of a contracted graph has inside it is always together.
         inner = (self.graph.volume - _sums(self.graph.indptr, self.graph.weight)) * (1 + _WEIGHT_IF_APART)
         sharp = with_weights(self.graph, weight)
-        return sharp._replace(volume=sharp.volume + inner)
+        volume = sharp.volume + inner
+        skew = self.graph.skew * volume / self.graph.volume if len(sharp.skew) else sharp.skew
+        return sharp._replace(volume=volume, skew=skew)
 
     def agreed(self, labels: list[np.ndarray], resolution: float) -> np.ndarray:
         """The best of a few runs on the sharpened graph, which mends runs that got stuck.
@@ -118,8 +120,7 @@ class Ensemble:
             sharp = replace(self, graph=sharp).sharpened(labels)
 
         def loss(label: np.ndarray) -> float:
-            chance = np.square(np.bincount(label, sharp.volume)).sum() / (2 * sharp.volume.sum())
-            return crossing(sharp, label) + resolution * chance
+            return crossing(sharp, label) + resolution * by_chance(sharp, label)
 
         return min(self.partitions([resolution] * max(len(labels) // 8 * 2, 2), sharp), key=loss)
 

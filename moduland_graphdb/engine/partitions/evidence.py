@@ -16,28 +16,32 @@ def evidence(graph: CsrGraph, label: np.ndarray, members: np.ndarray | None = No
     `members` are how many original nodes each of the graph's nodes stands for.
     """
     total = graph.volume.sum() / 2
-    inside, expected = total - crossing(graph, label), _by_chance(graph.volume, label)
+    inside, expected = total - crossing(graph, label), by_chance(graph, label)
     return _saved(total, inside, expected) - _stated(np.bincount(label, members))
 
 
-def is_borne_out(graph: CsrGraph, label: np.ndarray) -> bool:
+def is_borne_out(graph: CsrGraph, label: np.ndarray, times: float = 2) -> bool:
     """Whether some of the graph's groups are really closer to each other than to the rest, as `label` says.
 
-    The links between groups must save twice what the grouping takes to state. Once is not enough, because
-    a node of two groups brings its links in bunches, which the model takes for separate signs.
+    The links between groups must save so many times what the grouping takes to state. Once proves little,
+    because a node of two groups brings its links in bunches, which the model takes for separate signs.
     """
-    total, within = graph.weight.sum(dtype=float) / 2, _by_chance(graph.volume, np.arange(len(label)))
-    chance = (_by_chance(graph.volume, label) - within) / (graph.volume.sum() / 2 - within)
-    return _saved(total, total - crossing(graph, label), total * chance) > 2 * _stated(np.bincount(label))
+    total, within = graph.weight.sum(dtype=float) / 2, by_chance(graph, np.arange(len(label)))
+    chance = (by_chance(graph, label) - within) / (graph.volume.sum() / 2 - within)
+    return _saved(total, total - crossing(graph, label), total * chance) > times * _stated(np.bincount(label))
 
 
 def modularity(graph: CsrGraph, label: np.ndarray) -> float:
     """The part of the weight that is inside groups, less what chance would put there."""
-    return 1 - (crossing(graph, label) + _by_chance(graph.volume, label)) / (graph.volume.sum() / 2)
+    return 1 - (crossing(graph, label) + by_chance(graph, label)) / (graph.volume.sum() / 2)
 
 
-def _by_chance(volume: np.ndarray, label: np.ndarray) -> float:
-    return float(np.square(np.bincount(label, volume)).sum() / (2 * volume.sum()))
+def by_chance(graph: CsrGraph, label: np.ndarray) -> float:
+    """The weight that chance would put inside groups."""
+    pairs = np.square(np.bincount(label, graph.volume)).sum()
+    if len(graph.skew):
+        pairs -= np.square(np.bincount(label, graph.skew)).sum()
+    return float(pairs / (2 * graph.volume.sum()))
 
 
 def _saved(total: float, inside: float, expected: float) -> float:
@@ -67,6 +71,14 @@ def crossing(graph: CsrGraph, label: np.ndarray) -> float:
 def common(first: np.ndarray, second: np.ndarray) -> sparse.csr_array:
     """How many nodes each group of one partition shares with each group of another."""
     return sparse.csr_array((np.ones(len(first)), (first, second)))
+
+
+def majority(label: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """For each group, the group of another partition that has most of its nodes."""
+    shared = common(label, other).tocoo()
+    return np.asarray(
+        shared.col[np.lexsort((-shared.data, shared.row))][np.unique(shared.row, return_index=True)[1]]
+    )
 
 
 def agreement(first: np.ndarray, second: np.ndarray) -> float:

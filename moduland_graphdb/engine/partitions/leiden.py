@@ -12,12 +12,16 @@ from ..graph.network import root
 from ..kernel import PREFETCH_FROM, inlined, kernel, prefetch
 from .visit_order import NO_KEYS, keyed_order, keys_of_groups, shuffled_order
 
+NO_SKEW = np.empty(0)
+
 
 class CsrGraph(NamedTuple):
     """Undirected links as each node sees them, in half of `Adjacency`'s memory.
 
     `volume` is what a node counts for in chance: its summed weight, with the links inside it if it stands
     for several. With `keys`, a node's turn follows from its key and the seed, whatever other nodes there are.
+    With `skew`, a node's outgoing weight less its incoming, chance links senders to receivers as in Leicht
+    and Newman's directed modularity (2008).
     """
 
     indptr: np.ndarray
@@ -25,6 +29,7 @@ class CsrGraph(NamedTuple):
     weight: np.ndarray
     volume: np.ndarray
     keys: np.ndarray = NO_KEYS
+    skew: np.ndarray = NO_SKEW
 
 
 def leiden(
@@ -35,7 +40,7 @@ def leiden(
     label = np.arange(size, dtype=np.int32) if start is None else start.astype(np.int32)
     state = np.array([seed], np.uint64)
     for _ in range(iterations):
-        label = _iterate(graph, label, cost, state)
+        label = iterate(graph, label, cost, state)
     return label
 
 
@@ -73,7 +78,8 @@ def without_singletons(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _iterate(whole: CsrGraph, start: np.ndarray, cost: float, state: np.ndarray) -> np.ndarray:
+def iterate(whole: CsrGraph, start: np.ndarray, cost: float, state: np.ndarray) -> np.ndarray:
+    """One iteration. `cost` is the resolution over the summed volume, and `state` is the generator's."""
     graph, label = whole, start.copy()
     place = np.arange(len(start)).astype(np.int32)
     while True:
@@ -110,6 +116,15 @@ def _best(
 
 
 @inlined
+def _allow_for_direction(
+    met: np.ndarray, count: int, pull: np.ndarray, skews: np.ndarray, price: float
+) -> None:
+    """Chance links a sender to senders less often, so such links count for more."""
+    for place in range(count):
+        pull[met[place]] += price * skews[met[place]]
+
+
+@inlined
 def _foresee(graph: CsrGraph, label: np.ndarray, turns: np.ndarray, at: int) -> Any:
     """Fetch what the nodes after place `at` will read, each part once its address is in the cache.
 
@@ -133,14 +148,16 @@ def _foresee(graph: CsrGraph, label: np.ndarray, turns: np.ndarray, at: int) -> 
 @kernel
 def _move(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray, may_leave: bool) -> None:
     """Move nodes until none gains. Only the neighbours of one that has moved are looked at again."""
-    indptr, neighbour, weight, volume, _ = graph
-    size = len(label)
-    held, members = np.zeros(size), np.zeros(size, np.int32)
+    indptr, neighbour, weight, volume, _, skew = graph
+    size, directed = len(label), len(skew) > 0
+    held, members, skews = np.zeros(size), np.zeros(size, np.int32), np.zeros(len(skew))
     node: Any  # unsigned, which spares numba a check for negative indexes
     group: Any
     for node in range(size):
         held[label[node]] += volume[node]
         members[label[node]] += 1
+        if directed:
+            skews[label[node]] += skew[node]
     empty, empties = np.empty(size, np.int32), 0
     for group in range(size):
         if members[group] == 0:
@@ -171,11 +188,17 @@ def _move(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray, ma
         held[own] -= volume[node]
         # Staying wins by more than rounding can give, or two nodes might swap for ever.
         staying = pull[own] - price * held[own] + 1e-6 * pull[own]
+        if directed:
+            skews[own] -= skew[node]
+            staying += cost * skew[node] * skews[own] + 1e-6 * price * held[own]
+            _allow_for_direction(met, count, pull, skews, cost * skew[node])
         best, most = _best(met, count, pull, held, price, own, staying)
         if may_leave and most < 0 and members[own] > 1:
             empties -= 1
             best = np.uint32(empty[empties])
         held[best] += volume[node]
+        if directed:
+            skews[best] += skew[node]
         if best != own:
             label[node] = best
             members[best] += 1
@@ -193,8 +216,8 @@ def _move(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray, ma
 @kernel
 def _refine(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray) -> np.ndarray:
     """Parts of the groups: each node that is still alone joins the part of its group that gains most."""
-    indptr, neighbour, weight, volume, _ = graph
-    size = len(label)
+    indptr, neighbour, weight, volume, _, skew = graph
+    size, skews = len(label), skew.copy()
     part, held, alone = np.arange(size).astype(np.int32), volume.copy(), np.ones(size, np.bool_)
     pull, met = np.zeros(size, np.float32), np.empty(size + 1, np.uint32)
     for at in range(size):
@@ -209,10 +232,14 @@ def _refine(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray) 
                 met[count] = group
                 count += pull[group] == 0
                 pull[group] += weight[entry]
+        if len(skew):
+            _allow_for_direction(met, count, pull, skews, cost * skew[node])
         best = _best(met, count, pull, held, cost * volume[node], node, 0.0)[0]
         if best != node:
             part[node], alone[node], alone[best] = best, False, False
             held[best] += volume[node]
+            if len(skew):
+                skews[best] += skew[node]
     return part
 
 
@@ -276,4 +303,8 @@ def contract(graph: CsrGraph, label: np.ndarray, count: int) -> CsrGraph:
         for entry in range(indptr[group], end):
             weight[entry], pull[neighbour[entry]] = pull[neighbour[entry]], 0
         indptr[group + 1] = end
-    return CsrGraph(indptr, neighbour[:end], weight[:end], volume, keys_of_groups(graph.keys, label, count))
+    skew = np.zeros(count if len(graph.skew) else 0)
+    for node in range(len(graph.skew)):
+        skew[label[node]] += graph.skew[node]
+    keys = keys_of_groups(graph.keys, label, count)
+    return CsrGraph(indptr, neighbour[:end], weight[:end], volume, keys, skew)

@@ -10,11 +10,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..context import Workers
-from ..graph.network import Network, build, root
+from ..graph.network import Network, build, connected, root
 from ..kernel import kernel
 from .ensemble import csr_graph
 from .evidence import crossing, modularity
-from .leiden import leiden
+from .leiden import CsrGraph, leiden
 
 Structure = Literal["clear", "weak", "none"]
 
@@ -34,6 +34,10 @@ class Verdict(NamedTuple):
     structure: Structure
     modularity: float
     by_chance: float
+
+    def at_least(self, structure: Structure) -> "Verdict":
+        """The same, or raised to this."""
+        return self._replace(structure=max(self.structure, structure, key=_RANK.__getitem__))
 
 
 class _Shuffle(NamedTuple):
@@ -64,6 +68,18 @@ def judge(network: Network, partitions: Iterable[np.ndarray], workers: Workers) 
     return verdict
 
 
+def deviations_from_chance(network: Network, graph: CsrGraph, workers: Workers) -> float:
+    """By how many standard deviations a connected network's modularity is above that of shuffled ones."""
+    draws = range(_MOST_DRAWS if network.links <= _SAMPLE_LINKS else _MOST_DRAWS // 4)
+    side = _sides(network) if network.links <= _SAMPLE_LINKS else None
+    random = list(workers.map(lambda seed: _by_chance(network, _shuffle(network, 1, seed, side)), draws))
+    found = list(workers.map(lambda seed: modularity(graph, leiden(graph, 1.0, seed, 2)), draws))
+    # The shuffles also differ as runs on one network do, which the mean of our runs evens out.
+    variance = max(np.var(random, ddof=1) - np.var(found, ddof=1), np.var(random, ddof=1) / 3)
+    spread = max(np.sqrt(variance), 1e-6 if network.links <= _SAMPLE_LINKS else _LEAST / _DEVIATIONS)
+    return float((np.mean(found) - np.mean(random)) / spread)
+
+
 def _judged(
     network: Network, partitions: list[np.ndarray], shuffles: list[_Shuffle], workers: Workers
 ) -> Verdict:
@@ -84,12 +100,21 @@ def _judged(
     return max(verdicts, key=lambda each: (each.structure == "clear", each.modularity))
 
 
-def _shuffle(network: Network, pieces: int, seed: int) -> _Shuffle:
+def _sides(network: Network) -> np.ndarray | None:
+    """Each node's side, if a connected network has two with all links between them."""
+    size, source, target = network.size, network.source, network.target
+    doubled = connected(2 * size, np.append(source, target), np.append(target, source) + size)
+    return doubled[:size] > 0 if doubled.any() else None
+
+
+def _shuffle(network: Network, pieces: int, seed: int, side: np.ndarray | None = None) -> _Shuffle:
     random, degree = np.random.default_rng(seed), network.degree
     if network.links > _SAMPLE_LINKS:  # evenly through the degrees, so that hubs are as common as they were
         places = np.arange(random.random(), network.size * _SAMPLE_LINKS / network.links, 1.0)
         degree = np.sort(degree)[(places * network.links / _SAMPLE_LINKS).astype(int)]
     ends = random.permutation(np.repeat(np.arange(len(degree)), degree))
+    if side is not None:
+        ends = np.append(ends[side[ends]], ends[~side[ends]])
     source, target = ends[: len(ends) // 2 * 2].reshape(2, -1)
     _mend(source, target, random.integers(max(len(source), 1), size=_MENDS * len(source)))
     _connect(source, target, len(degree), int(pieces * len(source) / network.links))

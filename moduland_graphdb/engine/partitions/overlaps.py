@@ -19,6 +19,7 @@ MOST_GROUPS = 8
 _EVENNESS = 4.0  # the links that each of a node's groups is credited with before any is counted
 _UNLIKELY = 0.02  # a membership less likely than this is dropped
 _LESSER = 0.9  # a further group gets less of a node than its own, which the partitions chose with more care
+_BUNCH = 3.5  # links
 _BLOCK = 1 << 15
 
 
@@ -61,6 +62,23 @@ def belonging(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
         found = Belonging(Rows(np.append(0, np.cumsum(counts)), group, share), likely)
         prior, stray = np.sum(seen, axis=0) + 0.1, sum(strays)
     return found
+
+
+def without_bunches(graph: CsrGraph, found: Belonging) -> Belonging:
+    """Without the further groups that a node has just one bunch of links to, unless those reach most of it.
+
+    A paper or an assay links a node to two or three others at once, and that is one sign, not three.
+    """
+    indptr, group, share = found.shares
+    node = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
+    links, members = share * np.diff(graph.indptr)[node], np.bincount(group[indptr[:-1]])
+    kept = links > np.minimum(_BUNCH, 0.7 * members[group])
+    kept[indptr[:-1]] = True
+    node, share = node[kept], share[kept]
+    rows = Rows(
+        np.append(0, np.cumsum(np.bincount(node))), group[kept], share / np.bincount(node, share)[node]
+    )
+    return Belonging(rows, found.likely[kept])
 
 
 @kernel

@@ -12,12 +12,13 @@ from .planning import Choice
 # Smaller components may well be one module, or a few pairs.
 _LEAST_NODES = 20
 _COLLAPSED_BELOW = 1.5  # effective groups
+_NEARLY_ALL = 0.9
 _SHATTERED_BELOW = 3.0  # nodes a module
 
 
 def warnings_about(network: Network, joined: WholeHierarchy, choice: Choice, verdict: Verdict) -> list[str]:
     """Whether the network has no groups, and whether its modules are of little use."""
-    found = _about_modules(network, joined, choice)
+    found = [*joined.warnings, *_about_modules(network, joined, choice)]
     if verdict.structure == "none" and network.size >= _LEAST_NODES:
         found.append(
             "the network has no more group structure than chance gives, so read nothing into its modules "
@@ -37,6 +38,8 @@ def _about_modules(network: Network, joined: WholeHierarchy, choice: Choice) -> 
     if network.links and not joined.links.memberships.module.size:
         return [f"no link is in a module: {_to_cover(choice.options, joined)}"]
     if size < _LEAST_NODES or not modules:
+        return []
+    if choice.method.keeps_islands_whole and size < _NEARLY_ALL * network.size:
         return []
     if counts.max() > size / 2 and effective_number(counts) < _COLLAPSED_BELOW:
         share, mend = counts.max() / size, choice.method.if_collapsed(choice.options)

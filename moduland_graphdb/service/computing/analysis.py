@@ -135,7 +135,7 @@ def compute(data: NetworkData, options: Options, progress: Progress = SILENT) ->
         with machine.running(plan.choice.options, watch, blas=plan.choice.method.uses_blas) as context:
             joined = plan.choice.method.compute(network, replace(context, inputs=prepared.inputs))
             with paced(watch, "comparing with chance", network.links, 1e7):
-                verdict, best = judge_levels(network, joined.levels, joined.best, context.workers)
+                verdict, best = judge_levels(network, joined, context.workers)
         summary = _summary(prepared, plan, joined, verdict)
     summary["best_level"] = best
     summary |= {"seconds": time.perf_counter() - start, "timings": watch.seconds}

@@ -25,6 +25,7 @@ from .studies import attack
 
 _METHODS: list[dict[str, Any]] = [
     {},
+    {"directed": True},
     {"preset": "fast"},
     {"preset": "exact"},
     {"preset": "consensus"},

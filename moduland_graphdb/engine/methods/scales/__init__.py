@@ -1,18 +1,23 @@
-"""The default: many partitions at several resolutions, whose groups are the modules of each level."""
+"""The default: broad groups by their evidence, and inside each the parts that its own links show."""
 
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ....model.changing.history import NetworkDifference, SavedResult
 from ....model.options import Options
-from ....model.outcome import MethodState
+from ....model.outcome import Level, MethodState
 from ...context import Context
 from ...graph.network import Network
 from ...levels.from_groups import hierarchy_of_groups
 from ...levels.joining import WholeHierarchy, numbered
-from ...partitions.components import Groupings, groupings
+from ...partitions.components import Groupings, groupings, without_overlaps
 from ..contract import Cost, Method
-from .updating import OWN, PRICE, regrouped
+from . import weights
+from .nesting import NodeFacts
+from .plain_groups import structure_seen
+from .updating import CAP, OWN, PRICE, caps_after, regrouped
 
 # How its results are described in the paper's terms, in every stored run.
 _AS_HILLS: dict[str, Any] = {"landscape": "affinity", "hills": "groups", "merge": "none"}
@@ -32,26 +37,44 @@ def _cost(network: Network, options: Options) -> Cost:
 
 
 def _compute(network: Network, context: Context) -> WholeHierarchy:
-    return _levels(network, groupings(network, context), context)
+    cap = weights.caps(network.undirected, context.workers)
+    counted = weights.capped(network, cap)
+    found = groupings(counted.undirected, context, NodeFacts.of(counted))
+    whole = _levels(counted, _with_components(network, found, context), cap, context)
+    seen = structure_seen(counted.undirected, found.levels[0].label)
+    return replace(whole, structure=seen, warnings=weights.warnings_about(network, cap))
+
+
+def _with_components(network: Network, found: Groupings, context: Context) -> Groupings:
+    """If several components are still in pieces at the top, one more level has them whole."""
+    first = np.unique(found.levels[-1].label, return_index=True)[1]
+    in_pieces = np.bincount(network.component[first]) > 1
+    sizes = np.sort(np.bincount(network.component)[in_pieces])
+    # Beside a giant component, the small ones are not worth a level.
+    if len(sizes) < 2 or sizes[-1] > 0.9 * sizes.sum() or len(found.levels) == context.options.levels:
+        return found
+    return found._replace(levels=[*found.levels, without_overlaps(network.component)])
 
 
 def _update(
     saved: SavedResult, diff: NetworkDifference, network: Network, context: Context
 ) -> WholeHierarchy:
-    return _levels(network, regrouped(saved, diff, network, context), context)
+    cap = caps_after(saved, diff, network.undirected, context)
+    counted = weights.capped(network, cap)
+    return _levels(counted, regrouped(saved, diff, counted, context), cap, context)
 
 
-def _levels(network: Network, found: Groupings, context: Context) -> WholeHierarchy:
+def _levels(network: Network, found: Groupings, cap: np.ndarray, context: Context) -> WholeHierarchy:
     whole = hierarchy_of_groups(network, found, context)
-    levels = [
-        replace(level, state=MethodState({OWN: grouping.label}, {PRICE: grouping.price}))
-        for level, grouping in zip(whole.levels, found.levels, strict=True)
-    ]
+    levels: list[Level] = []
+    for level, grouping in zip(whole.levels, found.levels, strict=True):
+        of_modules = {PRICE: grouping.price} | ({} if levels else {CAP: cap[level.centre]})
+        levels.append(replace(level, state=MethodState({OWN: grouping.label}, of_modules)))
     return numbered(network, replace(whole, levels=levels), context)
 
 
 METHOD = Method(
-    version=1,
+    version=2,
     presets=("scales",),
     named_by={"hills": "groups"},
     implies=_AS_HILLS,
@@ -59,5 +82,6 @@ METHOD = Method(
     cost=_cost,
     compute=_compute,
     update=_update,
-    if_collapsed=lambda options: "it may have no groups; --preset fast shows its small dense spots",
+    if_collapsed=lambda options: "its links show no groups inside; --preset fast shows its small dense spots",
+    keeps_islands_whole=True,
 )

@@ -1,7 +1,8 @@
 """The groups of `scales` after a change: the old ones, mended where the change is.
 
-Nodes at the change move to the group that suits them best, and their neighbours may follow. A group at which
-enough has changed is taken apart and found again, so it can also split, merge or vanish.
+The groups at which enough has changed are taken together and split as a fresh run would, so they can merge,
+split or vanish. Other nodes at the change move to the group that suits them best. Each level above is
+mended in the same way, with the groups below as its nodes.
 """
 
 from dataclasses import dataclass, replace
@@ -11,16 +12,23 @@ import numpy as np
 from ....model.changing.history import NetworkDifference, SavedResult, carried
 from ...context import Context
 from ...graph.network import Network, in_order_seen
-from ...partitions.components import Component, Groupings, Scales, lined_up, of_components
+from ...partitions.components import Component, Groupings, Partition, Scales, lined_up, of_components
 from ...partitions.ensemble import Ensemble, with_only
-from ...partitions.leiden import CsrGraph, after_moves, contract, pieces, without_singletons
-from ...partitions.scales import Partition, find_scales, with_stability
+from ...partitions.evidence import majority
+from ...partitions.leiden import CsrGraph, contract, pieces
+from . import weights
+from .background import FEWEST_NODES
+from .boundaries import is_bunched
+from .densities import after_likely_moves
+from .nesting import NodeFacts, effort_of, find_levels, level_of
+from .splitting import parts_of
 
-# In a level's state: each node's group before overlaps, and each group's price (see `Grouping`).
-OWN, PRICE = "own", "price"
+# In a level's state: each node's group before overlaps, each group's price (see `Grouping`), and at level 0
+# the cap on its component's weights.
+OWN, PRICE, CAP = "own", "price", "cap"
 _WORN = 0.05  # a group is found again each time that this part of its weight has come or gone
-_UPROOTED = 0.5  # a node is set free when this part of its own has
-_MOSTLY_NEW = 0.3  # of a component's weight: then its scales are found afresh
+_UPROOTED = 0.5  # and whenever this part of one member's has
+_MOSTLY_NEW = 0.3  # of a component's weight: then its levels are found afresh
 _RUNS = 8
 
 
@@ -28,6 +36,7 @@ _RUNS = 8
 class _Before:
     """For each level and each of today's nodes, its old group with that group's stability and price."""
 
+    facts: NodeFacts
     label: np.ndarray
     stability: np.ndarray
     price: np.ndarray
@@ -36,30 +45,62 @@ class _Before:
     best: int
 
     def __call__(self, component: Component, ensemble: Ensemble) -> Scales:
-        nodes, total = component.nodes, 2 * component.network.weight.sum()
+        ensemble, nodes = self.facts.added(component, ensemble), component.nodes
+        graph, total = ensemble.graph, 2 * component.network.weight.sum()
         # In the graph's unit, in which a link weighs 1 on average.
-        total_change, changed_weight = (
-            each[nodes] * 2 * component.network.links / total
-            for each in (self.total_change, self.changed_weight)
+        change = _Change(
+            *(each[nodes] * len(graph.weight) / total for each in (self.total_change, self.changed_weight))
         )
-        price = self.price[:, nodes]
-        unknown = np.isnan(price).mean(axis=1).max() > 0.5
-        if changed_weight.any() and (
-            unknown or changed_weight.sum() > _MOSTLY_NEW * ensemble.graph.volume.sum()
+        labels, price = self.label[:, nodes], self.price[:, nodes]
+        was_whole = np.isnan(price[0]).mean() > 0.5
+        if change.now.any() and (
+            len(nodes) < FEWEST_NODES or was_whole or change.now.sum() > _MOSTLY_NEW * graph.volume.sum()
         ):
-            return find_scales(ensemble)
-        levels = []
-        for number, label in enumerate(self.label[:, nodes]):
-            known = price[number][~np.isnan(price[number])]
+            return find_levels(ensemble)
+        levels: list[Partition] = []
+        for number, old in enumerate(labels):
+            known, stability = price[number][~np.isnan(price[number])], self.stability[number, nodes]
             resolution = float(np.median(known)) * total if len(known) else np.nan
-            steadiness = self.stability[number, nodes]
-            label = in_order_seen(np.where(label >= 0, label, -1 - np.arange(len(label))))
-            if changed_weight.any():
-                label, steadiness = _mended(
-                    ensemble, label, steadiness, resolution, total_change, changed_weight
-                )
-            levels.append(Partition(label, np.bincount(label, steadiness) / np.bincount(label), resolution))
+            if not change.now.any():
+                label = in_order_seen(old)
+            elif not number:
+                label, stability = _lowest(ensemble, old, stability, change)
+            elif len(np.unique(old)) == len(np.unique(labels[number - 1])):  # it only repeats the one below
+                levels.append(levels[-1])
+                continue
+            elif np.isnan(resolution):
+                label = np.zeros(len(nodes), np.int32)
+            else:
+                label = _upper(ensemble, levels[-1].label, old, resolution, change)
+            bunched = not number and is_bunched(graph, label)
+            levels.append(level_of(graph, label, stability)._replace(resolution=resolution, bunched=bunched))
         return levels, self.best
+
+
+@dataclass(frozen=True)
+class _Change:
+    """For each node, the weight that has come or gone: since the last full run, and in this update."""
+
+    earlier: np.ndarray
+    now: np.ndarray
+
+    def worn(self, graph: CsrGraph, label: np.ndarray) -> np.ndarray:
+        """Whether each node's group is due to be found again."""
+        step = _WORN * np.bincount(label, graph.volume)
+        due = np.bincount(label, self.earlier + self.now) // step > np.bincount(label, self.earlier) // step
+        return np.asarray(due[label])
+
+
+def caps_after(saved: SavedResult, diff: NetworkDifference, network: Network, context: Context) -> np.ndarray:
+    """The caps on the weights stay, unless a component's weights have changed by much, as with an outlier."""
+    lowest, component = saved.outcome.levels[0], network.component
+    was = carried(lowest.state.of_modules[CAP], carried(lowest.state.of_nodes[OWN], diff.node_before), 0)
+    cap = np.zeros(component.max(initial=-1) + 1)
+    np.maximum.at(cap, component, was)
+    strength = np.bincount(component, network.sums(network.weight)[0])
+    anew = (cap == 0) | (np.bincount(component, diff.changed_weight) > _WORN * strength)
+    found = weights.caps(network.with_links(anew[component[network.source]]), context.workers)
+    return np.where(anew[component], found, cap[component])
 
 
 def regrouped(saved: SavedResult, diff: NetworkDifference, network: Network, context: Context) -> Groupings:
@@ -72,51 +113,46 @@ def regrouped(saved: SavedResult, diff: NetworkDifference, network: Network, con
         stability.append(carried(level.stability, label[-1], 1))
         price.append(carried(level.state.of_modules[PRICE], label[-1], np.nan))
     total_change = carried(saved.total_change, diff.node_before, 0)
-    before = _Before(
-        np.array(label), np.array(stability), np.array(price), total_change, diff.changed_weight, best
-    )
-    return Groupings(lined_up(*of_components(network, context, before), best, len(levels)), best)
+    was = np.array(label), np.array(stability), np.array(price)
+    before = _Before(NodeFacts.of(network), *was, total_change, diff.changed_weight, best)
+    return Groupings(lined_up(*of_components(network.undirected, context, before), best, len(levels)), best)
 
 
-def _mended(
-    ensemble: Ensemble,
-    label: np.ndarray,
-    steadiness: np.ndarray,
-    resolution: float,
-    total_change: np.ndarray,
-    changed_weight: np.ndarray,
+def _lowest(
+    ensemble: Ensemble, old: np.ndarray, stability: np.ndarray, change: _Change
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The groups after the change, and for each node how surely its group is found."""
-    graph = ensemble.graph
-    step = _WORN * np.bincount(label, graph.volume)
-    worn = (
-        np.bincount(label, total_change + changed_weight) // step > np.bincount(label, total_change) // step
-    )
-    free = worn[label] | (changed_weight >= _UPROOTED * graph.volume)
-    free |= _cut_off(graph, label, changed_weight > 0)
+    """Level 0 after the change, and for each node how surely its group is found."""
+    graph, label = ensemble.graph, _with_newcomers(old)
+    uprooted = np.bincount(label, change.now >= _UPROOTED * graph.volume)[label] > 0
+    free = change.worn(graph, label) | uprooted
     if free.any():
-        label, found = _found_again(ensemble, label, free, resolution)
-        steadiness = np.where(np.isnan(found), steadiness, found)
-    return without_singletons(
-        graph, after_moves(graph, label, resolution, np.flatnonzero(changed_weight))
-    ), steadiness
+        region = np.where(free, pieces(graph, free.astype(np.int32)), -1)
+        parts = parts_of(graph, region, effort_of(ensemble), ensemble.workers)
+        label = np.where(free, label.max() + 1 + parts.last, label)
+        stability = np.where(free & ~np.isnan(parts.stability), parts.stability, stability)
+    return after_likely_moves(graph, label, np.flatnonzero(free | (change.now > 0))), stability
 
 
-def _cut_off(graph: CsrGraph, label: np.ndarray, touched: np.ndarray) -> np.ndarray:
-    """The nodes at a change that no path inside their group joins to its heaviest piece."""
-    piece = pieces(graph, label)
-    volume = np.bincount(piece, graph.volume)[piece]
-    heaviest = np.zeros(label.max() + 1)
-    np.maximum.at(heaviest, label, volume)
-    # Equal halves are both set free, but not a group that is in one piece.
-    lesser = (volume < heaviest[label]) | (2 * volume <= np.bincount(label, graph.volume)[label])
-    return np.asarray(lesser & (np.bincount(piece, touched) > 0)[piece])
+def _upper(
+    ensemble: Ensemble, below: np.ndarray, old: np.ndarray, resolution: float, change: _Change
+) -> np.ndarray:
+    """A level above the mended one below. A group stays where most of its nodes were, unless that is worn."""
+    groups = contract(ensemble.graph, below, int(below.max()) + 1)
+    known = majority(below, old + 1) - 1
+    label = _with_newcomers(known)
+    free = np.bincount(below, change.worn(ensemble.graph, label[below])) > 0
+    if (free := free | (known < 0)).any():
+        label = _found_again(ensemble.on(groups), label, free, resolution)
+    return np.asarray(pieces(groups, label)[below])
 
 
-def _found_again(
-    ensemble: Ensemble, label: np.ndarray, free: np.ndarray, resolution: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """Partition the free nodes among the other groups, which stay whole. Also the stability of new groups."""
+def _with_newcomers(old: np.ndarray) -> np.ndarray:
+    """The old groups, and one for each that had none."""
+    return in_order_seen(np.where(old >= 0, old, -1 - np.arange(len(old))))
+
+
+def _found_again(ensemble: Ensemble, label: np.ndarray, free: np.ndarray, resolution: float) -> np.ndarray:
+    """Partition the free nodes among the other groups, which stay whole."""
     graph, count = ensemble.graph, int(free.sum())
     near = np.unique(label[graph.neighbour[np.repeat(free, np.diff(graph.indptr))]])
     near = near[np.bincount(label, ~free)[near] > 0]
@@ -127,9 +163,5 @@ def _found_again(
     units = contract(graph, unit, count + len(near) + 1)
     own = np.repeat(np.arange(len(units.volume)), np.diff(units.indptr))
     local = replace(ensemble, graph=with_only(units, (own < count) | (units.neighbour < count)))
-    runs = local.around(resolution, _RUNS)
-    found = with_stability(local.agreed(runs, resolution), runs, resolution)
-    far = unit == count + len(near)
-    settled_in = np.isin(found.label, found.label[count:])[unit]
-    stability = np.where(settled_in, np.nan, found.stability[found.label[unit]])
-    return in_order_seen(np.where(far, -1 - label, found.label[unit])), stability
+    found = local.agreed(local.around(resolution, _RUNS), resolution)
+    return in_order_seen(np.where(unit == count + len(near), -1 - label, found[unit]))

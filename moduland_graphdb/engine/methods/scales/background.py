@@ -1,0 +1,92 @@
+"""Telling noise from groups: a component may be random, or random but for some dense groups."""
+
+import numpy as np
+from scipy import sparse
+from scipy.special import gammaln, pdtrc, xlogy
+
+from ...context import Workers
+from ...graph.network import Network, connected, in_order_seen
+from ...matrices import indicator
+from ...partitions.leiden import CsrGraph, pieces, without_singletons
+from ...partitions.null_model import deviations_from_chance
+from .boundaries import triangles_of
+from .splitting import induced
+
+FEWEST_NODES = 50  # fewer can't show that they are random
+_DEVIATIONS = 3
+_UNLIKELY = 0.01  # a link with so many triangles starts a dense group
+_ROUNDS = 5
+
+
+def is_noise(graph: CsrGraph, workers: Workers) -> bool:
+    """Whether it has no more triangles, and no more modularity, than chance gives with its degrees."""
+    expected = _expected_triangles(graph)
+    if triangles_of(graph).sum() / 3 > expected + _DEVIATIONS * np.sqrt(expected + 1):
+        return False
+    source, size = _sources(graph), len(graph.volume)
+    once = source < graph.neighbour
+    ends = source[once], graph.neighbour[once].astype(np.int32)
+    network = Network(size, *ends, graph.weight[once].astype(float), False, np.ones(size))
+    return deviations_from_chance(network, graph, workers) < _DEVIATIONS
+
+
+def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:
+    """The dense groups, and all other nodes as one more; None unless those others are a random network."""
+    size, triangles = len(graph.volume), triangles_of(graph)
+    usual = 6 * _expected_triangles(graph) / len(graph.weight)
+    strong = (triangles > 1) & (pdtrc(np.arange(triangles.max() + 1) - 1, usual) < _UNLIKELY)[triangles]
+    if not strong.any():
+        return None
+    label = connected(size, _sources(graph)[strong], graph.neighbour[strong])
+    label = _dense_groups(graph, np.where(np.bincount(label)[label] > 1, label, -1))
+    rest = np.flatnonzero(label < 0)
+    if not FEWEST_NODES <= len(rest) < size:
+        return None
+    piece = pieces(graph, label.astype(np.int32))
+    main = np.flatnonzero(piece == np.bincount(piece[rest]).argmax())
+    around = induced(graph, main, np.full(size, -1, np.int32))
+    # The fringes of groups are no background: they hang on the groups, not on each other.
+    if 2 * around.volume.sum() < graph.volume[rest].sum() or not is_noise(around, workers):
+        return None
+    return np.asarray(without_singletons(graph, piece))
+
+
+def _dense_groups(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
+    """The groups after each node has joined or left, if they save more than it takes to state them."""
+    size, total = len(label), graph.volume.sum()
+    links = sparse.csr_array((graph.weight, graph.neighbour, graph.indptr), shape=(size, size), dtype=float)
+    sign = np.square(links.data).sum() / total
+    for left in range(_ROUNDS, -1, -1):
+        if not (inside := label >= 0).any() or inside.all():
+            break
+        label[inside] = in_order_seen(label[inside])
+        members = indicator(label, label.max() + 1)
+        pull = sparse.coo_array(links @ members)
+        own = label[pull.row] == pull.col
+        nodes, volume = members.sum(axis=0), members.T @ graph.volume
+        weight, chance = np.bincount(pull.col, pull.data * own, len(nodes)), np.square(volume) / total
+        if not left:
+            saved = (xlogy(weight, np.maximum(weight / chance, 1)) - weight + chance) / 2 / sign
+            stated = gammaln(size + 1) - gammaln(nodes + 1) - gammaln(size - nodes + 1)
+            return np.where(inside & (saved > stated)[label], label, -1)
+        # By pairs, not by degrees: a member has about as many links there as the others, however few it has.
+        group, rate = pull.col, max(total - weight.sum(), 1) / size**2
+        density = np.maximum(weight / np.maximum(nodes * (nodes - 1), 1), rate)
+        gain = pull.data * np.log(density / rate)[group] - (nodes[group] - own) * (density - rate)[group]
+        gain -= sign * np.log((size - inside.sum()) / nodes)[group]
+        order = np.argsort(gain, kind="stable")
+        order = order[gain[order] > 0]
+        label = np.full(size, -1)
+        label[pull.row[order]] = group[order]
+    return label
+
+
+def _expected_triangles(graph: CsrGraph) -> float:
+    """In a random graph with these degrees, or with none of a dense one's links repeated."""
+    degree, size = np.diff(graph.indptr).astype(float), len(graph.volume)
+    onward = degree @ (degree - 1) / degree.sum()
+    return float(onward**3 / 6 * size * (size - 1) / max(size - 2, 1) ** 2)
+
+
+def _sources(graph: CsrGraph) -> np.ndarray:
+    return np.repeat(np.arange(len(graph.volume), dtype=np.int32), np.diff(graph.indptr))

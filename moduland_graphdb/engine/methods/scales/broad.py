@@ -1,0 +1,127 @@
+"""The broad groups of a component, which are those to read first.
+
+The evidence peaks at some resolution. Seeds disagree, and it can't tell apart resolutions that differ by less
+than they do, so the broadest of those is taken. If many of the peak's groups have parts, the network has
+groups at every scale and the peak means little. Then a broader scale is taken that loses little modularity.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...partitions.components import Partition, with_stability
+from ...partitions.ensemble import Ensemble, with_weights
+from ...partitions.evidence import agreement, by_chance, crossing, evidence, is_borne_out, modularity
+from ...partitions.leiden import CsrGraph, after_moves, leiden, without_singletons
+from ...partitions.resolution import scan_resolutions
+from .background import is_noise
+from .boundaries import BOTTLENECK, is_bunched, split_of
+from .densities import reunited
+from .splitting import Effort, parts_of
+from .upper import Scale, are_apart, broader, of_groups
+
+DISTINCT = 0.7  # a level has at most this part of the groups of the one below
+_CRISP = 0.98  # agreement
+_MODULARITY_LOST = 0.1  # at most, where all of the peak's groups have parts
+_MANY_WITH_PARTS = 0.4  # of the nodes
+_DAMPING = 0.25  # the power of a node's strength by which its links are divided
+_WIDENING = 1.5  # the power of the seeds' agreement that gives the part of the evidence to keep
+_COMPARED_PAIRS, _SAMPLED_GROUPS = 8, 200
+
+
+class Broad(NamedTuple):
+    """The groups to read first, and the groups in which to look for level 0."""
+
+    best: Partition
+    start: Partition
+
+
+def broad_groups(ensemble: Ensemble) -> Broad:
+    """There is one group, if the component is noise."""
+    graph = ensemble.graph
+    scan = scan_resolutions(ensemble)
+    runs = ensemble.around(scan.peak, ensemble.runs)
+    label = without_singletons(graph, ensemble.agreed(runs, scan.peak))
+    split = split_of(graph, label) if label.any() else None
+    proven = split is not None and (split.saved > split.stated or split.crossing < BOTTLENECK)
+    if not proven and is_noise(graph, ensemble.workers):
+        whole = Partition(np.zeros(len(label), np.int32), np.ones(1))
+        return Broad(whole, whole)
+
+    peak, scales = _with_broader(ensemble, Scale(label, scan.peak), proven)
+    start = with_stability(peak.label, runs, scan.peak)
+    half = len(runs) // 2
+    pairs = [(runs[each], runs[each + half]) for each in range(0, half, -(-half // _COMPARED_PAIRS))]
+    agreed = min(float(np.mean([agreement(*pair) for pair in pairs])), _CRISP)
+    # Triangles pass for small groups, and push the peak further to the fine side.
+    best = _best(ensemble, peak, scales, agreed**_WIDENING if is_bunched(graph, peak.label) else agreed)
+    if best is None:
+        return Broad(start, start)
+    if ensemble.is_large:
+        label = without_singletons(graph, after_moves(graph, best.label[peak.label], best.resolution))
+        witnesses = [leiden(of_groups(graph, run), best.resolution, 0)[run] for run in runs[:2]]
+        # Here the peak's resolution is so high that it scatters a large clique among its neighbours.
+        start = with_stability(label, witnesses, best.resolution)
+        return Broad(start, start)
+    # Afresh, since a fine group on a border need not go to one side as a whole.
+    ensemble = replace(ensemble, graph=_hubs_damped(graph))
+    runs = ensemble.around(best.resolution, ensemble.runs)
+    label = without_singletons(graph, ensemble.agreed(runs, best.resolution))
+    return Broad(with_stability(label, runs, best.resolution), start)
+
+
+def _with_broader(ensemble: Ensemble, peak: Scale, proven: bool) -> tuple[Scale, list[Scale]]:
+    """The peak, with the groups whole that its resolution has cut up; and groupings of its groups."""
+    graph = ensemble.graph
+    scales = list(broader(ensemble, of_groups(graph, peak.label), peak.resolution))
+    whole = reunited(graph, peak.label, (each.label for each in scales)) if proven else peak.label
+    if whole.max() < peak.label.max():
+        peak, scales = (
+            peak._replace(label=whole),
+            list(broader(ensemble, of_groups(graph, whole), peak.resolution)),
+        )
+    return peak, scales
+
+
+def _best(ensemble: Ensemble, peak: Scale, scales: list[Scale], agreed: float) -> Scale | None:
+    """The broader scale to read, if it is not the peak."""
+    graph, members = of_groups(ensemble.graph, peak.label), np.bincount(peak.label)
+    merits = np.array([evidence(graph, scale.label, members) for scale in scales])
+    most = merits.max(initial=evidence(graph, np.arange(peak.count), members))
+    # Parts that hardly a link joins are as good as components, and telling those apart is no merit.
+    given = merits[np.array([are_apart(graph, scale.label) for scale in scales], bool)].max(initial=0.0)
+    good = (merits >= given + agreed * (max(most, 0) - given)) & (merits > 0)
+    if scales and (with_parts := _with_parts(ensemble, peak.label)) > _MANY_WITH_PARTS:
+        scores = np.array([modularity(graph, scale.label) for scale in scales])
+        kept = 1 - _MODULARITY_LOST * (with_parts - _MANY_WITH_PARTS) / (1 - _MANY_WITH_PARTS)
+        good |= scores >= kept * scores.max(initial=modularity(graph, np.arange(peak.count)))
+    # Broad groups must be worth more than a blur, and a lower resolution joins groups across a bottleneck.
+    good &= np.array([each.resolution > BOTTLENECK and _is_sharp(graph, each) for each in scales], bool)
+    if not good.any() or peak.count < 4:  # of three groups, two are always the closest
+        return None
+    # The middle of the resolutions that give it, where the nodes' own runs will too.
+    alike = [scale for scale in scales if scale.count == scales[np.flatnonzero(good)[-1]].count]
+    best = alike[len(alike) // 2]
+    return best if best.count <= DISTINCT * peak.count and is_borne_out(graph, best.label) else None
+
+
+def _with_parts(ensemble: Ensemble, label: np.ndarray) -> float:
+    """The part of the nodes that are in groups with parts. Of many groups, a sample tells."""
+    if ensemble.is_large:
+        label = np.where(label % -(-(label.max() + 1) // _SAMPLED_GROUPS) == 0, label, -1)
+    parts = parts_of(ensemble.graph, label, Effort(1, 0), ensemble.workers)
+    return float(1 - np.isnan(parts.stability[label >= 0]).mean())
+
+
+def _hubs_damped(graph: CsrGraph) -> CsrGraph:
+    """A hub links to everything, so each of its links says less about what belongs together."""
+    damping = (graph.volume**-_DAMPING).astype(np.float32)
+    weight = graph.weight * (np.repeat(damping, np.diff(graph.indptr)) * damping[graph.neighbour])
+    damped = with_weights(graph, weight / weight.mean())
+    return damped._replace(skew=graph.skew * damped.volume / graph.volume) if len(graph.skew) else damped
+
+
+def _is_sharp(graph: CsrGraph, scale: Scale) -> bool:
+    """Whether less than half of the weight that chance would put between the groups is there."""
+    return bool(2 * crossing(graph, scale.label) < graph.volume.sum() / 2 - by_chance(graph, scale.label))

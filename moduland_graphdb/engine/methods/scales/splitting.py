@@ -1,0 +1,224 @@
+"""Splitting groups into their parts, and those into theirs, until none has a real boundary inside."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...context import Workers
+from ...graph.network import groups_of, in_order_seen
+from ...kernel import kernel
+from ...partitions.leiden import CsrGraph, iterate, pieces, without_singletons
+from .boundaries import is_real, split_of, triangles_a_link
+
+SMALLEST = 4  # fewer nodes can't make two groups
+_LOWEST_RESOLUTION = 1 / 8
+_WEIGHT_IF_APART = 0.3  # as in `Ensemble.sharpened`
+_SPREAD = 0.17  # of the resolution, on either side
+_TASK_ENDS = 1 << 16
+
+
+class Parts(NamedTuple):
+    """For each node: its part after the first split, its part after the last, and that part's stability.
+
+    The stability is NaN where the group was not split.
+    """
+
+    first: np.ndarray
+    last: np.ndarray
+    stability: np.ndarray
+
+
+class Effort(NamedTuple):
+    """How many runs agree on each split, their seed, and whether the groups are whole small components."""
+
+    runs: int
+    seed: int
+    apart: bool = False
+
+
+def parts_of(graph: CsrGraph, label: np.ndarray, effort: Effort, workers: Workers) -> Parts:
+    """The parts of each group. A node whose label is negative is in no group, and gets -1."""
+    nodes = np.flatnonzero(label >= 0)
+    groups = [nodes[each] for each in groups_of(label[nodes], int(label.max()) + 1) if len(each)]
+    ends = np.cumsum([np.sum(graph.indptr[each + 1] - graph.indptr[each]) for each in groups])
+    task = in_order_seen(ends // _TASK_ENDS)
+    tasks = [
+        (np.concatenate(some), np.array([len(each) for each in some]))
+        for places in groups_of(task, int(task.max(initial=-1)) + 1)
+        for some in [[groups[place] for place in places]]
+    ]
+    found = Parts(np.full(len(label), -1, np.int32), np.full(len(label), -1, np.int32), np.ones(len(label)))
+    count = 0
+    for (members, _), some in zip(tasks, workers.spread(_task, (graph, effort), tasks), strict=True):
+        found.first[members], found.last[members] = some.first + count, some.last + count
+        found.stability[members] = some.stability
+        count += len(members)
+    for each in found[:2]:
+        each[nodes] = in_order_seen(each[nodes])
+    return found
+
+
+def _task(shared: tuple[CsrGraph, Effort], task: tuple[np.ndarray, np.ndarray]) -> Parts:
+    graph, effort = shared
+    place = np.full(len(graph.volume), -1, np.int32)
+    state = np.array([effort.seed], np.uint64)
+    return Parts(*_descend(graph, *task, place, effort.runs, state, effort.apart))
+
+
+@kernel
+def _descend(
+    graph: CsrGraph,
+    nodes: np.ndarray,
+    sizes: np.ndarray,
+    place: np.ndarray,
+    runs: int,
+    seed: np.ndarray,
+    apart: bool,
+) -> tuple[np.ndarray, ...]:
+    """`nodes` are those of each group in turn. A part is named by where it begins among them."""
+    order = np.arange(len(nodes))
+    first, last = np.empty(len(nodes), np.int32), np.empty(len(nodes), np.int32)
+    stability = np.full(len(nodes), np.nan)
+    waiting, begin = [(0, 0, 0)], 0  # typed by an entry that is dropped again
+    waiting.pop()
+    for size in sizes:
+        waiting.append((begin, begin + int(size), 0))
+        begin += int(size)
+    while waiting:
+        begin, end, depth = waiting.pop()
+        members = order[begin:end].copy()
+        group = induced(graph, np.take(nodes, members), place)
+        label = pieces(group, np.zeros(end - begin, np.int32))
+        if label.max() == 0 and end - begin >= SMALLEST:
+            label, found = _split(group, runs, seed.copy(), apart and not depth)
+            for at in range(len(found)):
+                stability[members[at]] = found[at]
+        for member in members:
+            last[member], first[member] = begin, begin if depth < 2 else first[member]
+        if label.max() == 0:
+            continue
+        order[begin:end] = np.take(members, _by_part(label))
+        for size in np.bincount(label):
+            waiting.append((begin, begin + int(size), depth + 1))
+            begin += int(size)
+    return first, last, stability
+
+
+@kernel
+def induced(graph: CsrGraph, nodes: np.ndarray, place: np.ndarray) -> CsrGraph:
+    """These nodes and the links among them. `place` has a -1 for every node, and is left so."""
+    room = 0
+    for at in range(len(nodes)):
+        place[nodes[at]] = at
+        room += graph.indptr[nodes[at] + 1] - graph.indptr[nodes[at]]
+    indptr, volume = np.zeros(len(nodes) + 1, np.int64), np.zeros(len(nodes))
+    neighbour, weight, end = np.empty(room, np.uint32), np.empty(room, np.float32), 0
+    keys = np.empty(len(nodes) if len(graph.keys) else 0, np.uint64)
+    skew = np.empty(len(nodes) if len(graph.skew) else 0)
+    for at in range(len(nodes)):
+        node = nodes[at]
+        for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+            if place[graph.neighbour[entry]] >= 0:
+                neighbour[end], weight[end] = place[graph.neighbour[entry]], graph.weight[entry]
+                volume[at] += graph.weight[entry]
+                end += 1
+        indptr[at + 1] = end
+        if len(keys):
+            keys[at] = graph.keys[node]
+        if len(skew):
+            skew[at] = graph.skew[node] * volume[at] / graph.volume[node]
+    for node in nodes:
+        place[node] = -1
+    return CsrGraph(indptr, neighbour[:end], weight[:end], volume, keys, skew)
+
+
+@kernel
+def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Of the real splits at a ladder of resolutions, the one with most evidence; and its nodes' stability."""
+    best, resolution, most, real = np.zeros(len(group.volume), np.int32), 1.0, -np.inf, False
+    triangles = -1.0  # counted only if they can decide
+    for step in (0.5, 2.0):
+        tried = max(step, 1.0)
+        while _LOWEST_RESOLUTION <= tried <= len(best):
+            label = _run(group, tried, state, 1)
+            if label.max() == 0:
+                break
+            split = split_of(group, label)
+            passes = is_real(split, np.inf, apart)
+            if not passes and is_real(split, 0.0, apart):
+                if triangles < 0:
+                    triangles = triangles_a_link(group)
+                passes = is_real(split, triangles, apart)
+            if passes > real or (passes == real and split.saved - split.stated > most):
+                best, resolution, most, real = label, tried, split.saved - split.stated, passes
+            elif real or step > 1:
+                break
+            tried *= step
+    if not real:
+        return np.zeros(len(best), np.int32), np.empty(0)
+    labels = [
+        _run(group, resolution * np.exp(_SPREAD * ((2 * run + 1) / runs - 1)), state, 1)
+        for run in range(runs)
+    ]
+    agreed = _run(_sharpened(group, labels), resolution, state, 2)
+    if agreed.max() > 0 and is_real(split_of(group, agreed), max(triangles, 0.0), apart):
+        best = agreed
+    return best, _found_again(best, labels)
+
+
+@kernel
+def _run(graph: CsrGraph, resolution: float, state: np.ndarray, iterations: int) -> np.ndarray:
+    label, total = np.arange(len(graph.volume)).astype(np.int32), 0.0
+    for volume in graph.volume:
+        total += volume
+    for _ in range(iterations):
+        label = iterate(graph, label, resolution / total, state)
+    return np.asarray(without_singletons(graph, label))
+
+
+@kernel
+def _sharpened(graph: CsrGraph, labels: list[np.ndarray]) -> CsrGraph:
+    weight, volume, skew = (
+        np.zeros(len(graph.weight), np.float32),
+        np.zeros(len(graph.volume)),
+        graph.skew.copy(),
+    )
+    for label in labels:
+        for node in range(len(volume)):
+            for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+                weight[entry] += label[graph.neighbour[entry]] == label[node]
+    for node in range(len(volume)):
+        for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+            weight[entry] = graph.weight[entry] * (weight[entry] / len(labels) + _WEIGHT_IF_APART)
+            volume[node] += weight[entry]
+        if len(skew):
+            skew[node] *= volume[node] / graph.volume[node]
+    return CsrGraph(graph.indptr, graph.neighbour, weight, volume, graph.keys, skew)
+
+
+@kernel
+def _found_again(label: np.ndarray, runs: list[np.ndarray]) -> np.ndarray:
+    """For each node, the mean Jaccard index of its part with the closest match in each run."""
+    order, sizes = _by_part(label), np.bincount(label)
+    total, shared = np.zeros(len(sizes)), np.zeros(len(label))
+    for run in runs:
+        theirs, begin = np.bincount(run), 0
+        for part in range(len(sizes)):
+            members, closest = order[begin : begin + sizes[part]], 0.0
+            for node in members:
+                shared[run[node]] += 1
+            for node in members:
+                both, shared[run[node]] = shared[run[node]], 0
+                closest = max(closest, both / (sizes[part] + theirs[run[node]] - both))
+            total[part], begin = total[part] + closest / len(runs), begin + sizes[part]
+    return np.take(total, label)
+
+
+@kernel
+def _by_part(label: np.ndarray) -> np.ndarray:
+    """The nodes of each part in turn."""
+    free, order = np.cumsum(np.bincount(label)), np.empty(len(label), np.int64)
+    for node in range(len(label) - 1, -1, -1):
+        free[label[node]] -= 1
+        order[free[label[node]]] = node
+    return order
