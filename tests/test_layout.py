@@ -90,8 +90,8 @@ def test_a_new_method(extended, driver, tmp_path):
         links.write_text(links.read_text() + "y,z\n")
         client.ingest(links, "parts", sync=True)
     assert "the method components can't update" in extended("update", "parts")
-    refusal = extended("run", "parts", "--preset", "components", "--directed", code=2)
-    assert "--preset components can't be used with --directed" in refusal
+    refusal = extended("run", "parts", "--preset", "components", "--max-zone", "8", code=2)
+    assert "--preset components can't be used with --max-zone" in refusal
 
 
 def test_a_new_measure_and_query(extended, driver, tmp_path):

@@ -64,7 +64,7 @@ def test_every_combination(landscape, hills, directed):
         }
         options |= {"min_share": 0, "threads": 1, **NEEDS.get(hills, {})}
         undirected_only = landscape in ("cliqueland", "consensus", "affinity")
-        undirected_only |= hills in ("same", "number", "groups")
+        undirected_only = (undirected_only and hills != "groups") or hills in ("same", "number")
         apart = hills == "groups" and (landscape != "affinity" or merge not in ("none", None))
         if (directed and undirected_only) or (cut and merge == "prominence") or apart:
             with pytest.raises(InputError, match=r"direct|slopes|come with"):

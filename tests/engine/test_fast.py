@@ -117,5 +117,9 @@ def test_more_hills_than_foreseen_are_refused_before_their_memory_is_taken(monke
 
 def test_auto_allows_for_the_dense_upper_levels_of_directed_runs():
     data = data_of(links_of(nx.path_graph(2500)))
-    options = [{"landscape": "linkland"}, {"directed": True}, {"directed": True, "levels": 1}]
-    assert [estimate(data, Options(**named))["preset"] for named in options] == ["exact", "fast", "exact"]
+    options = [{}, {"directed": True}, {"directed": True, "levels": 1}]
+    assert [estimate(data, Options(landscape="linkland", **named))["preset"] for named in options] == [
+        "exact",
+        "fast",
+        "exact",
+    ]

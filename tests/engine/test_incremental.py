@@ -162,7 +162,14 @@ def test_after_many_updates_every_value_is_within_the_tolerance(preset):
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"preset": "fast"}, {"directed": True}, {"hills": "threshold", "hill_threshold": 1e9}]
+    "options",
+    [
+        {},
+        {"preset": "fast"},
+        {"directed": True},
+        {"directed": True, "preset": "exact"},
+        {"hills": "threshold", "hill_threshold": 1e9},
+    ],
 )
 @pytest.mark.filterwarnings("ignore::moduland_graphdb.ModulandWarning")
 def test_a_memory_comes_back_from_its_bytes(options):

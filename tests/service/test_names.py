@@ -55,7 +55,7 @@ def test_modules_of_one_name_are_told_apart_where_they_are_shown(driver):
 
 
 def test_with_captions_a_module_that_is_nobodys_strongest_keeps_its_uid():
-    result = analyze(kitchen(), directed=True)
+    result = analyze(kitchen(), preset="exact", directed=True)
     assert (result.modules["members"] == 0).any()
     captions = np.array([id.upper() for id in result.ids], object)
     previous = ResultLabels.of(result.ids, result.outcome, captions)

@@ -96,7 +96,7 @@ INGESTED = {
     "kitchen": (kitchen(), {}),
     "scales": (nested(), {"preset": "auto"}),
     "noise": (nx.gnm_random_graph(120, 500, seed=1), {"preset": "auto"}),
-    "arrows": (kitchen(), {"directed": True}),
+    "arrows": (kitchen(), {"preset": "exact", "directed": True}),
     ODD_NAME: (odd(), {}),
     "islands": (islands(1000), {}),
     "flat": (karate(), {"levels": 1}),

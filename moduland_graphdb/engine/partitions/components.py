@@ -113,13 +113,12 @@ def of_components(
 
 
 def lined_up(found: list[Groupings], nodes: np.ndarray, best: int, depth: int) -> list[Grouping]:
-    """So many levels of the whole network, with every component's best level at `best`."""
-    return [
-        _joined(
-            [each.levels[np.clip(level - best + each.best, 0, len(each.levels) - 1)] for each in found], nodes
-        )
-        for level in range(depth)
-    ]
+    """So many levels of the whole network, with every component's finest at 0 and its best at `best`."""
+
+    def at(level: int, each: Groupings) -> Grouping:
+        return each.levels[level and np.clip(level - best + each.best, 0, len(each.levels) - 1)]
+
+    return [_joined([at(level, each) for each in found], nodes) for level in range(depth)]
 
 
 def _component(network: Network, nodes: np.ndarray, links: np.ndarray) -> Component:

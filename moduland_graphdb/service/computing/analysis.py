@@ -163,16 +163,17 @@ def result_of(
     """The outcome as tables. `options` are as they were given."""
     correlate = None
     if options.preset == "auto" and not planning.of_result(summary).method.has_hills:
-        correlate = partial(_correlations, ids, outcome.links, options.threads)
+        correlate = partial(_correlations, ids, outcome.links, options)
     return Result(ids, outcome, summary, correlate, titles, captions)
 
 
-def _correlations(ids: np.ndarray, links: Links, threads: int | None) -> list[int]:
+def _correlations(ids: np.ndarray, links: Links, options: Options) -> list[int]:
     data = NetworkData(ids=ids, source=links.source, target=links.target, weight=links.weight)
     with warnings.catch_warnings(
         action="ignore", category=ModulandWarning
     ):  # of modules that nobody will see
-        return compute(data, Options(merge="spearman", levels=1, threads=threads)).summary["correlations"]
+        paper = Options(merge="spearman", levels=1, threads=options.threads, directed=options.directed)
+        return compute(data, paper).summary["correlations"]
 
 
 def _announce(prepared: Prepared, options: Options, plan: planning.Plan, progress: Progress) -> None:

@@ -13,6 +13,8 @@ from ...engine import kernel
 from ...engine.graph import preparation
 from ...engine.graph.ordering import by_groups
 from ...engine.incremental.difference import difference
+from ...engine.partitions.ensemble import csr_graph
+from ...engine.partitions.leiden import after_moves
 from ...engine.plan import planning
 from ...errors import InputError, ModulandWarning
 from ...model.changing.history import NewResult, SavedResult
@@ -67,6 +69,7 @@ def exercises(groups: int = 150) -> Iterator[Callable[[], object]]:
     for preset in ("scales", "fast"):
         yield partial(_update, data, preset)
     yield partial(by_groups, len(data.ids), data.source, data.target, 100)
+    yield partial(_moves_alone, data)
     yield partial(attack, _sample(4))
 
 
@@ -78,6 +81,12 @@ def _sample(groups: int) -> NetworkData:
     target = (source // reach * reach + random.integers(reach)) % (8 * groups)
     ids = np.array([str(node) for node in range(8 * groups)], object)
     return NetworkData(ids=ids, source=source, target=target, weight=random.uniform(1, 2, len(source)))
+
+
+def _moves_alone(data: NetworkData) -> np.ndarray:
+    """A step that only a large component takes."""
+    graph = csr_graph(preparation.prepare(data, Options()).network)
+    return after_moves(graph, np.arange(len(data.ids)), 1.0)
 
 
 def _update(data: NetworkData, preset: Any) -> NewResult:

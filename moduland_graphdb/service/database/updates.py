@@ -127,6 +127,9 @@ def _update(
     with paced(watch, "reading the history", network.record["links"], 5e6):
         saved = last_result.load(database, network)
     request = request_for(network, saved)
+    pinned = _keeping_its_method(database, network, request.options)
+    if saved and next_result.asked(pinned) == saved.asked:
+        request = request._replace(options=pinned)
     found: UpdateReport | str | None = _in_the_way(
         database, network, saved, request.options, request.write_back
     )
@@ -142,7 +145,9 @@ def _update(
     if isinstance(found, str):
         del saved
         watch.note(f"A full run is needed: {found}.")
-        return UpdateReport(**vars(runs.publish(lock, request)), action="ran", reason=found)
+        return UpdateReport(
+            **vars(runs.publish(lock, request._replace(options=pinned))), action="ran", reason=found
+        )
     return found
 
 
@@ -170,6 +175,17 @@ def _as_before(
         )
     options = Options.of(given | {"threads": threads, "scheduler": None})
     return RunRequest(options, WriteBack.of(write, run.get("prefix")), continuity)
+
+
+def _keeping_its_method(database: Database, network: StoredNetwork, options: Options) -> Options:
+    """The options, with the last run's preset if `auto` would now take another method for a directed one."""
+    run = network.run or catalog.last_asked(database, network.name) or {}
+    if not (options.directed and options.preset == "auto" and "options" in run):
+        return options
+    last = planning.of_result({"options": json.loads(run["options"])})
+    if not last.options.directed or last.name == planning.choose(options).name:
+        return options
+    return replace(options, preset=last.options.preset) if last.method.has_hills else options
 
 
 def _in_the_way(

@@ -144,7 +144,7 @@ def cliques_that_share_nodes(random):
     graph, groups, shared = nx.Graph(), [], _some(random, 1, 2)
     for _ in range(_some(random, 2, 40)):
         start = len(graph) - shared if groups else 0
-        groups.append(list(range(start, start + int(random.integers(8, 15)))))
+        groups.append(list(range(start, start + 6 * shared + int(random.integers(7)))))
         graph.add_edges_from(itertools.combinations(groups[-1], 2))
     return graph, groups
 

@@ -146,7 +146,7 @@ def test_threads_row_order_the_weights_unit_and_other_components_change_nothing(
 
 def test_auto_still_gives_what_needs_the_papers_method():
     club = nx.karate_club_graph()
-    for options in ({"directed": True}, {"merge_decimals": 6}, {"hills": "total"}, {"max_zone": 8}):
+    for options in ({"merge_decimals": 6}, {"hills": "total"}, {"max_zone": 8, "directed": True}):
         graph = nx.DiGraph(club) if "directed" in options else club
         result = analyze(graph, **options)
         assert_same(result, analyze(graph, preset="exact", **options), exactly=True)

@@ -33,6 +33,7 @@ def test_the_word_network_in_cypher_equals_analyze(public, client, neo):
         {},
         {"unweighted": True, "weight": "weight"},
         {"directed": True},
+        {"directed": True, "preset": "exact"},
         {"largest_component": True, "min_share": 0},
         {"landscape": "noland", "hills": "threshold", "hill_threshold": 5},
         {"preset": "fast", "levels": 1},

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from moduland_graphdb import DatabaseError, InputError, connect
+from moduland_graphdb import DatabaseError, InputError, analyze, compare, connect
 from moduland_graphdb.engine import methods
+from moduland_graphdb.engine.plan import planning
 from moduland_graphdb.store.updates import revision
 from tests.support import child
 from tests.support.changing import Town, uid_of
@@ -72,7 +73,31 @@ def test_a_sync_that_changes_no_link_needs_no_revision(client, neo, town):
     assert client.list()[["status", "revision"]].values.tolist() == [["complete", 0]]
 
 
-@pytest.mark.parametrize("options", [{}, {"preset": "exact", "directed": True}])
+def test_a_directed_result_is_updated_in_part(client):
+    town = Town()
+    client.run(client.ingest(town.frame(), "town").network, directed=True)
+    for edit in (Town.found, Town.merge, Town.leave):
+        edit(town)
+        report = follow(client, town)
+        assert report.action == "updated"
+        assert_same_tables(client.tables("town"), report.result)
+    fresh = analyze(town.frame(), directed=True)
+    assert compare(report.result, fresh).adjusted_mutual_information == pytest.approx(1)
+
+
+def test_a_directed_result_keeps_the_method_that_auto_once_took(client, monkeypatch):
+    town = Town()
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(planning, "_needs_paper", lambda options: "directed")
+        client.run(client.ingest(town.frame(), "town").network, directed=True)
+    assert client.update("town").action == "nothing"
+    town.found()
+    assert_same_tables(follow(client, town).result, analyze(town.frame(), directed=True, preset="exact"))
+    assert client.update("town").action == "nothing"
+    assert client.run("town", directed=True).result.summary["method"] == "scales"
+
+
+@pytest.mark.parametrize("options", [{}, {"directed": True}, {"preset": "exact", "directed": True}])
 def test_what_was_deleted_and_made_again_gets_its_results_back(client, neo, options):
     own_graph(neo)
     project_club(client)

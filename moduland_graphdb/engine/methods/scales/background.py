@@ -14,6 +14,7 @@ from .splitting import induced
 
 FEWEST_NODES = 50  # fewer can't show that they are random
 _DEVIATIONS = 3
+_FAINT_FROM = 200  # nodes
 _UNLIKELY = 0.01  # a link with so many triangles starts a dense group
 _ROUNDS = 5
 
@@ -27,7 +28,8 @@ def is_noise(graph: CsrGraph, workers: Workers) -> bool:
     once = source < graph.neighbour
     ends = source[once], graph.neighbour[once].astype(np.int32)
     network = Network(size, *ends, graph.weight[once].astype(float), False, np.ones(size))
-    return deviations_from_chance(network, graph, workers) < _DEVIATIONS
+    # A small network has no faint groups that the evidence misses, and there may be thousands to test.
+    return deviations_from_chance(network, graph, workers) < _DEVIATIONS * (2 if size < _FAINT_FROM else 1)
 
 
 def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:

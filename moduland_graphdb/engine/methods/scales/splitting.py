@@ -7,7 +7,7 @@ import numpy as np
 from ...context import Workers
 from ...graph.network import groups_of, in_order_seen
 from ...kernel import kernel
-from ...partitions.leiden import CsrGraph, iterate, pieces, without_singletons
+from ...partitions.leiden import CsrGraph, iterate, pieces, renumber, without_singletons
 from .boundaries import is_real, split_of, triangles_a_link
 
 SMALLEST = 4  # fewer nodes can't make two groups
@@ -91,6 +91,8 @@ def _descend(
         label = pieces(group, np.zeros(end - begin, np.int32))
         if label.max() == 0 and end - begin >= SMALLEST:
             label, found = _split(group, runs, seed.copy(), apart and not depth)
+            if label.max() == 0:
+                label, found = _cliques_that_share(group)
             for at in range(len(found)):
                 stability[members[at]] = found[at]
         for member in members:
@@ -167,6 +169,31 @@ def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[
 
 
 @kernel
+def _cliques_that_share(group: CsrGraph) -> tuple[np.ndarray, np.ndarray]:
+    """As `_split`, if the group is just cliques with a few nodes in common. Those go to the first.
+
+    Any partition cuts all links of a shared node to one side, so such a boundary looks weaker than it is.
+    """
+    size, none = len(group.volume), np.zeros(len(group.volume), np.int32)
+    is_shared, shared = none.copy(), 0
+    for node in range(size):
+        if group.indptr[node + 1] - group.indptr[node] == size - 1:
+            is_shared[node], shared = 1, shared + 1
+    if shared == 0 or shared == size:
+        return none, np.empty(0)
+    label = pieces(group, is_shared)
+    sizes, first = np.bincount(label), label[is_shared.argmin()]
+    for node in range(size):
+        own, degree = sizes[label[node]], group.indptr[node + 1] - group.indptr[node]
+        if is_shared[node]:
+            label[node] = first
+        elif own < max(SMALLEST, shared + 1) - 1 or degree != own - 1 + shared:
+            return none, np.empty(0)
+    renumber(label)
+    return label, np.ones(size)
+
+
+@kernel
 def _run(graph: CsrGraph, resolution: float, state: np.ndarray, iterations: int) -> np.ndarray:
     label, total = np.arange(len(graph.volume)).astype(np.int32), 0.0
     for volume in graph.volume:
@@ -183,7 +210,8 @@ def _sharpened(graph: CsrGraph, labels: list[np.ndarray]) -> CsrGraph:
         np.zeros(len(graph.volume)),
         graph.skew.copy(),
     )
-    for label in labels:
+    for run in range(len(labels)):
+        label = labels[run]
         for node in range(len(volume)):
             for entry in range(graph.indptr[node], graph.indptr[node + 1]):
                 weight[entry] += label[graph.neighbour[entry]] == label[node]
@@ -201,7 +229,8 @@ def _found_again(label: np.ndarray, runs: list[np.ndarray]) -> np.ndarray:
     """For each node, the mean Jaccard index of its part with the closest match in each run."""
     order, sizes = _by_part(label), np.bincount(label)
     total, shared = np.zeros(len(sizes)), np.zeros(len(label))
-    for run in runs:
+    for number in range(len(runs)):
+        run = runs[number]
         theirs, begin = np.bincount(run), 0
         for part in range(len(sizes)):
             members, closest = order[begin : begin + sizes[part]], 0.0
