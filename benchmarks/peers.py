@@ -27,7 +27,7 @@ def infomap(graph: Graph, seed: int = 0, trials: int = 1) -> Found:
     """Two-level."""
     from infomap import Infomap
 
-    method = Infomap(f"--two-level --silent --num-trials {trials} --seed {seed + 1}")
+    method = Infomap(f"--two-level --silent --num-trials {trials} --seed {seed + 1}{' -d' * graph.directed}")
     method.add_links(np.column_stack([graph.source, graph.target, graph.weight]))
     _, seconds = _timed(method.run)
     label = -1 - np.arange(graph.size)

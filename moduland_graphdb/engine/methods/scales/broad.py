@@ -76,12 +76,9 @@ def _with_broader(ensemble: Ensemble, peak: Scale, proven: bool) -> tuple[Scale,
     graph = ensemble.graph
     scales = list(broader(ensemble, of_groups(graph, peak.label), peak.resolution))
     whole = reunited(graph, peak.label, (each.label for each in scales)) if proven else peak.label
-    if whole.max() < peak.label.max():
-        peak, scales = (
-            peak._replace(label=whole),
-            list(broader(ensemble, of_groups(graph, whole), peak.resolution)),
-        )
-    return peak, scales
+    if whole.max() == peak.label.max():
+        return peak, scales
+    return peak._replace(label=whole), list(broader(ensemble, of_groups(graph, whole), peak.resolution))
 
 
 def _best(ensemble: Ensemble, peak: Scale, scales: list[Scale], agreed: float) -> Scale | None:

@@ -9,14 +9,14 @@ from ...graph.network import Network, in_order_seen
 from ...partitions.components import Component, Partition, Scales
 from ...partitions.ensemble import Ensemble
 from ...partitions.evidence import majority, modularity
-from ...partitions.leiden import NO_SKEW, CsrGraph, pieces
+from ...partitions.leiden import NO_SKEW, CsrGraph, leiden, pieces
 from ...partitions.visit_order import NO_KEYS
 from .background import FEWEST_NODES, against_background
 from .boundaries import is_bunched
-from .broad import DISTINCT, broad_groups
+from .broad import DISTINCT, Broad, broad_groups
 from .densities import after_likely_moves, resolution_of
 from .plain_groups import are_plain
-from .splitting import Effort, parts_of
+from .splitting import Effort, Parts, parts_of
 from .upper import above, adds_to, of_groups
 
 # Directed modularity that is lost by ignoring direction. Under this, it only adds noise to the same groups.
@@ -45,9 +45,9 @@ class NodeFacts:
         graph = ensemble.graph._replace(keys=self.keys[component.nodes] if len(self.keys) else NO_KEYS)
         if len(self.skew):
             directed = graph._replace(skew=self.skew[component.nodes] * graph.volume)
-            runs = min(ensemble.runs // 4, _DIRECTED_RUNS)
+            seeds = range(min(ensemble.runs // 4, _DIRECTED_RUNS))
             knowing, ignoring = (
-                max(modularity(directed, label) for label in ensemble.partitions([1.0] * runs, each))
+                max(modularity(directed, leiden(each, 1.0, seed, 2)) for seed in seeds)
                 for each in (directed, graph)
             )
             graph = directed if knowing > ignoring + _DIRECTION_SHOWS else graph
@@ -64,40 +64,45 @@ def effort_of(ensemble: Ensemble, *, apart: bool = False) -> Effort:
 
 def find_levels(ensemble: Ensemble) -> Scales:
     """The partitions from fine to broad, and the number of the one to read first."""
-    graph, size = ensemble.graph, len(ensemble.graph.volume)
-    dense = None
-    if size < FEWEST_NODES:
-        parts = parts_of(graph, np.zeros(size, np.int32), effort_of(ensemble, apart=True), ensemble.workers)
-        best = start = Partition(parts.first, np.ones(_count(parts.first)))
-    else:
-        dense = None if ensemble.is_large else against_background(graph, ensemble.workers)
-        best, start = (
-            broad_groups(ensemble) if dense is None else [Partition(dense, np.ones(_count(dense)))] * 2
-        )
-        parts = parts_of(graph, _cut_by(graph, start, best), effort_of(ensemble), ensemble.workers)
-    if not parts.last.any():
-        return [Partition(parts.last, np.ones(1))], 0
-
-    was_split = ~np.isnan(parts.stability)
-    # Dense groups have been told from their background with more care than these moves take.
-    label = after_likely_moves(
-        graph,
-        parts.last,
-        None if dense is None else np.flatnonzero(was_split),
-        None if start is best else best.label,
-    )
-    stability = np.where(was_split, parts.stability, start.stability[start.label])
+    graph = ensemble.graph
+    (best, start), parts, label = _from_the_top(ensemble)
+    if not label.any():
+        return [Partition(label, np.ones(1))], 0
+    stability = np.where(np.isnan(parts.stability), start.stability[start.label], parts.stability)
     levels = [level_of(graph, label, stability)._replace(bunched=is_bunched(graph, label))]
     groups, plain = of_groups(graph, label), are_plain(graph, label)
     broad = _gathered(groups, label, best.label)
-    if 1 < _count(broad) <= DISTINCT * _count(label) and adds_to(groups, _parents(label, broad), 1, plain):
+    many, few = _count(label), _count(broad)
+    if 1 < few <= DISTINCT * many and adds_to(groups, _parents(label, broad), 1, plain):
         middle = _gathered(groups, label, parts.first if start is best else start.label, broad)
-        if _count(label) >= _LONG_WAY * _count(broad) and _count(broad) / DISTINCT < _count(
-            middle
-        ) < DISTINCT * _count(label):
+        if many >= _LONG_WAY * few and few / DISTINCT < _count(middle) < DISTINCT * many:
             levels.append(level_of(graph, middle, stability))
         levels.append(level_of(graph, broad, best.stability[best.label]))
     return [*levels, *above(ensemble, levels[-1], plain)], len(levels) - 1
+
+
+def _from_the_top(ensemble: Ensemble) -> tuple[Broad, Parts, np.ndarray]:
+    """The broad groups, their parts, and level 0."""
+    graph, workers = ensemble.graph, ensemble.workers
+    if (size := len(graph.volume)) < FEWEST_NODES:
+        parts = parts_of(graph, np.zeros(size, np.int32), effort_of(ensemble, apart=True), workers)
+        return _sure(parts.first), parts, after_likely_moves(graph, parts.last)
+    if not ensemble.is_large and (dense := against_background(graph, workers)) is not None:
+        parts = parts_of(graph, dense, effort_of(ensemble), workers)
+        # These groups have been told from their background with more care than the moves take.
+        return (
+            _sure(dense),
+            parts,
+            after_likely_moves(graph, parts.last, np.flatnonzero(~np.isnan(parts.stability))),
+        )
+    best, start = broad = broad_groups(ensemble)
+    parts = parts_of(graph, _cut_by(graph, start, best), effort_of(ensemble), workers)
+    return broad, parts, after_likely_moves(graph, parts.last, within=None if start is best else best.label)
+
+
+def _sure(label: np.ndarray) -> Broad:
+    partition = Partition(label, np.ones(_count(label)))
+    return Broad(partition, partition)
 
 
 def _cut_by(graph: CsrGraph, start: Partition, best: Partition) -> np.ndarray:
