@@ -135,11 +135,16 @@ def dump(driver):
     }
 
 
-def restore(driver, recorded):
-    """Fill a database without data, and leave it only the recorded indexes.
+def drop_other_indexes(driver, recorded):
+    """Dropping the recorded ones too would make the server plan every statement again."""
+    shown = "SHOW INDEXES YIELD name, type, createStatement, owningConstraint WHERE type <> 'LOOKUP'"
+    for name, _, statement, constraint in driver.execute_query(shown).records:
+        if recorded["graph"]["schema"].get(name) != statement:
+            driver.execute_query(f"DROP {'CONSTRAINT' if constraint else 'INDEX'} $name", name=name)
 
-    Returns `recorded` with this database's element ids in place of its own.
-    """
+
+def restore(driver, recorded):
+    """Fill an empty database. Returns `recorded` with this database's element ids in place of its own."""
     from neo4j.time import DateTime
 
     def values(properties):
@@ -150,10 +155,6 @@ def restore(driver, recorded):
             for name, value in properties.items()
         }
 
-    shown = "SHOW INDEXES YIELD name, type, createStatement, owningConstraint WHERE type <> 'LOOKUP'"
-    for name, _, statement, constraint in driver.execute_query(shown).records:
-        if recorded["graph"]["schema"].get(name) != statement:  # dropping the others too would be slow
-            driver.execute_query(f"DROP {'CONSTRAINT' if constraint else 'INDEX'} $name", name=name)
     for statement in recorded["graph"]["schema"].values():
         driver.execute_query(statement.replace(" FOR ", " IF NOT EXISTS FOR ", 1))
     driver.execute_query("CALL db.awaitIndexes()")

@@ -19,6 +19,7 @@ PAGES = {
 
 @pytest.fixture
 def recorded(driver, database):
+    stored.drop_other_indexes(driver, database)
     return stored.restore(driver, database)
 
 

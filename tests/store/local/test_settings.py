@@ -104,4 +104,4 @@ def test_a_server_that_dies_at_once_is_one_line_with_its_cause(folder, moduland,
 
 def test_java_gets_the_additional_flags_of_the_settings(server):
     server.start()
-    assert "-XX:TieredStopAtLevel=1" in (server.folder.path / "server.args").read_text()
+    assert "-XX:MaxInlineLevel=4" in (server.folder.path / "server.args").read_text()

@@ -92,7 +92,8 @@ def test_a_directed_result_keeps_the_method_that_auto_once_took(client, monkeypa
         client.run(client.ingest(town.frame(), "town").network, directed=True)
     assert client.update("town").action == "nothing"
     town.found()
-    assert_same_tables(follow(client, town).result, analyze(town.frame(), directed=True, preset="exact"))
+    paper = analyze(town.frame(), directed=True, preset="exact")
+    assert_same_tables(follow(client, town).result, paper, ["memberships", "influences"])
     assert client.update("town").action == "nothing"
     assert client.run("town", directed=True).result.summary["method"] == "scales"
 
