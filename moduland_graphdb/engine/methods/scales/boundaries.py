@@ -14,6 +14,7 @@ from ...partitions.leiden import CsrGraph
 
 BOTTLENECK = 0.19  # under a fifth of the weight that chance would put between the parts
 _BEYOND_DOUBT = 200.0  # nats; more than a few bunches of links can give
+_HELD = 0.69  # nats a step; as much as a split into two unlinked halves saves
 _MUCH = 1 / 3
 _FULLY_BUNCHED = 0.25  # triangles a link that the parts don't explain; from here on, evidence counts half
 
@@ -25,7 +26,7 @@ class Split(NamedTuple):
         saved: the nats that it saves in describing the links, by a degree-corrected planted partition.
         stated: the nats that it takes to state.
         crossing: the weight between its parts, over what chance would put there.
-        walk: the nats that it saves in describing a random walk along every link, by the map equation.
+        walk: the nats that it saves in describing each step of a random walk, by the map equation.
         closed: the triangles that a link would be in if the parts were random inside.
         explained: about the part of the variance among all pairs' weights that it explains.
     """
@@ -49,6 +50,9 @@ def is_real(split: Split, triangles: float, apart: bool) -> bool:
     if split.explained > _MUCH and split.saved > 2 * split.stated:
         return True
     doubt = max(triangles - split.closed, 0.0) / _FULLY_BUNCHED
+    # In a sparse group no parts pay for themselves. Its triangles still show that it is not random.
+    if doubt >= 1 and split.walk > _HELD and not apart:
+        return True
     margin = min((doubt if apart else min(doubt, 1.0)) * split.stated, _BEYOND_DOUBT)
     return split.walk > 0 and (split.crossing < BOTTLENECK or split.saved > split.stated + margin)
 
@@ -106,7 +110,7 @@ def split_of(graph: CsrGraph, label: np.ndarray) -> Split:
     anyhow, leaving = random_triangles(size * 1.0, ends, all_wedges), (1 - kept / ends) / apart
     closed = max(closed + anyhow * (1 - thrice) * leaving * leaving, anyhow)
     return Split(
-        saved, stated, between / total / apart, walk, closed / ends, 4 * saved / (size * (size - 1.0))
+        saved, stated, between / total / apart, walk / ends, closed / ends, 4 * saved / (size * (size - 1.0))
     )
 
 

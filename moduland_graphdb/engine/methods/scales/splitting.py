@@ -146,11 +146,9 @@ def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[
             if label.max() == 0:
                 break
             split = split_of(group, label)
-            passes = is_real(split, np.inf, apart)
-            if not passes and is_real(split, 0.0, apart):
-                if triangles < 0:
-                    triangles = triangles_a_link(group)
-                passes = is_real(split, triangles, apart)
+            if triangles < 0 and is_real(split, np.inf, apart) != is_real(split, 0.0, apart):
+                triangles = triangles_a_link(group)
+            passes = is_real(split, max(triangles, 0.0), apart)
             if passes > real or (passes == real and split.saved - split.stated > most):
                 best, resolution, most, real = label, tried, split.saved - split.stated, passes
             elif real or step > 1:
