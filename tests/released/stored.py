@@ -111,6 +111,8 @@ def _typed(properties):
 def _history_here(packed, elements):
     """A packed history with this database's element ids, as if the release had written it here."""
     table, sink = pa.ipc.open_stream(base64.b64decode(packed)).read_all(), pa.BufferOutputStream()
+    # A node that had gone must not have the element id that a restored one got.
+    elements = {new: f"{new}000000000" for new in elements.values()} | elements
     for name in (".ids", ".elements"):
         texts = [elements.get(text, text) for text in table[name][0].as_py()]
         table = table.set_column(table.column_names.index(name), name, pa.array([texts], table[name].type))
