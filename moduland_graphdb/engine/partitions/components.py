@@ -13,7 +13,7 @@ from .ensemble import LARGE_FROM_LINKS, Ensemble, csr_graph
 from .evidence import found_again
 from .overlaps import Belonging, belonging, without_bunches
 
-_SMALLEST = 4  # fewer nodes can't make two groups
+SMALLEST = 4  # fewer nodes can't make two groups
 _SHARED_FROM_LINKS = 2000  # a smaller component stays on one thread, beside others
 _SWEEPS = 6
 _RUNS_A_COMPONENT = 20  # besides its ensemble's, about; only progress depends on it
@@ -91,7 +91,7 @@ def of_components(
         groups_of(network.component[network.source], len(sizes)),
         strict=True,
     )
-    parts = sorted((part for part in members if len(part[0]) >= _SMALLEST), key=lambda part: -len(part[1]))
+    parts = sorted((part for part in members if len(part[0]) >= SMALLEST), key=lambda part: -len(part[1]))
     large = sum(len(links) >= _SHARED_FROM_LINKS for _, links in parts)
     found = []
     with context.progress.stage("partitions", sum(len(links) for _, links in parts)) as advance:
@@ -107,7 +107,7 @@ def of_components(
         ):
             found += results
             advance(sum(len(links) for _, links in bundle))
-    rest = np.flatnonzero(sizes[network.component] < _SMALLEST)
+    rest = np.flatnonzero(sizes[network.component] < SMALLEST)
     found.append(Groupings([without_overlaps(np.unique(network.component[rest], return_inverse=True)[1])], 0))
     return found, np.concatenate([*(nodes for nodes, _ in parts), rest])
 

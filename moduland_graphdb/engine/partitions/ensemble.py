@@ -19,7 +19,7 @@ _WORK, _FEWEST_RUNS, _MOST_RUNS = 8_000_000, 4, 48
 LARGE_FROM_LINKS = 400_000  # from here on each run makes one iteration, not two
 _TWICE_FROM_RUNS = 16
 _SPREAD = 0.25  # octaves of resolution on either side
-_WEIGHT_IF_APART = 0.3  # what a link keeps in the second round though no run joined it
+WEIGHT_IF_APART = 0.3  # what a link keeps in the second round though no run joined it
 
 
 class Try(NamedTuple):
@@ -100,10 +100,10 @@ class Ensemble:
         """The graph with each link weighted by how many of the partitions join its ends."""
         together = np.zeros(len(self.graph.weight), np.float32)
         for label in labels:
-            _count_together(self.graph, label, together)
-        weight = self.graph.weight * (together / np.float32(len(labels)) + np.float32(_WEIGHT_IF_APART))
+            count_together(self.graph, label, together)
+        weight = self.graph.weight * (together / np.float32(len(labels)) + np.float32(WEIGHT_IF_APART))
         # What a node of a contracted graph has inside it is always together.
-        inner = (self.graph.volume - _sums(self.graph.indptr, self.graph.weight)) * (1 + _WEIGHT_IF_APART)
+        inner = (self.graph.volume - _sums(self.graph.indptr, self.graph.weight)) * (1 + WEIGHT_IF_APART)
         sharp = with_weights(self.graph, weight)
         volume = sharp.volume + inner
         skew = self.graph.skew * volume / self.graph.volume if len(sharp.skew) else sharp.skew
@@ -135,7 +135,8 @@ def _sums(indptr: np.ndarray, weight: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _count_together(graph: CsrGraph, label: np.ndarray, together: np.ndarray) -> None:
+def count_together(graph: CsrGraph, label: np.ndarray, together: np.ndarray) -> None:
+    """Add 1 to `together` at each link end whose link is inside a group."""
     for node in range(len(label)):
         for entry in range(graph.indptr[node], graph.indptr[node + 1]):
             together[entry] += label[graph.neighbour[entry]] == label[node]

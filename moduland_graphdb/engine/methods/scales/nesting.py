@@ -116,7 +116,12 @@ def _cut_by(graph: CsrGraph, start: Partition, best: Partition) -> np.ndarray:
 
 def level_of(graph: CsrGraph, label: np.ndarray, stability: np.ndarray) -> Partition:
     """The partition, given how surely each node's group is found."""
-    return Partition(label, np.bincount(label, stability) / np.bincount(label), resolution_of(graph, label))
+    return Partition(label, group_means(label, stability), resolution_of(graph, label))
+
+
+def group_means(label: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The mean of the nodes' values in each group."""
+    return np.asarray(np.bincount(label, values) / np.bincount(label))
 
 
 def _gathered(

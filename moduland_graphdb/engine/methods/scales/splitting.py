@@ -7,12 +7,12 @@ import numpy as np
 from ...context import Workers
 from ...graph.network import groups_of, in_order_seen
 from ...kernel import kernel
+from ...partitions.components import SMALLEST
+from ...partitions.ensemble import WEIGHT_IF_APART, count_together
 from ...partitions.leiden import CsrGraph, iterate, pieces, renumber, without_singletons
 from .boundaries import is_real, split_of, triangles_a_link
 
-SMALLEST = 4  # fewer nodes can't make two groups
 _LOWEST_RESOLUTION = 1 / 8
-_WEIGHT_IF_APART = 0.3  # as in `Ensemble.sharpened`
 _SPREAD = 0.17  # of the resolution, on either side
 _TASK_ENDS = 1 << 16
 
@@ -209,13 +209,10 @@ def _sharpened(graph: CsrGraph, labels: list[np.ndarray]) -> CsrGraph:
         graph.skew.copy(),
     )
     for run in range(len(labels)):
-        label = labels[run]
-        for node in range(len(volume)):
-            for entry in range(graph.indptr[node], graph.indptr[node + 1]):
-                weight[entry] += label[graph.neighbour[entry]] == label[node]
+        count_together(graph, labels[run], weight)
     for node in range(len(volume)):
         for entry in range(graph.indptr[node], graph.indptr[node + 1]):
-            weight[entry] = graph.weight[entry] * (weight[entry] / len(labels) + _WEIGHT_IF_APART)
+            weight[entry] = graph.weight[entry] * (weight[entry] / len(labels) + WEIGHT_IF_APART)
             volume[node] += weight[entry]
         if len(skew):
             skew[node] *= volume[node] / graph.volume[node]

@@ -20,8 +20,9 @@ from . import weights
 from .background import FEWEST_NODES
 from .boundaries import is_bunched
 from .densities import after_likely_moves
-from .nesting import NodeFacts, effort_of, find_levels, level_of
+from .nesting import NodeFacts, effort_of, find_levels, group_means
 from .splitting import parts_of
+from .upper import of_groups
 
 # In a level's state: each node's group before overlaps, each group's price (see `Grouping`), and at level 0
 # the cap on its component's weights.
@@ -73,7 +74,7 @@ class _Before:
             else:
                 label = _upper(ensemble, levels[-1].label, old, resolution, change)
             bunched = not number and is_bunched(graph, label)
-            levels.append(level_of(graph, label, stability)._replace(resolution=resolution, bunched=bunched))
+            levels.append(Partition(label, group_means(label, stability), resolution, bunched))
         return levels, self.best
 
 
@@ -137,7 +138,7 @@ def _upper(
     ensemble: Ensemble, below: np.ndarray, old: np.ndarray, resolution: float, change: _Change
 ) -> np.ndarray:
     """A level above the mended one below. A group stays where most of its nodes were, unless that is worn."""
-    groups = contract(ensemble.graph, below, int(below.max()) + 1)
+    groups = of_groups(ensemble.graph, below)
     known = majority(below, old + 1) - 1
     label = _with_newcomers(known)
     free = np.bincount(below, change.worn(ensemble.graph, label[below])) > 0
