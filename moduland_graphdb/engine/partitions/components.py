@@ -11,7 +11,7 @@ from ..graph.network import Network, groups_of
 from ..matrices import Rows
 from .ensemble import LARGE_FROM_LINKS, Ensemble, csr_graph
 from .evidence import found_again
-from .overlaps import Belonging, belonging, without_bunches
+from .overlaps import Belonging, Overlaps, belonging
 
 SMALLEST = 4  # fewer nodes can't make two groups
 _SHARED_FROM_LINKS = 2000  # a smaller component stays on one thread, beside others
@@ -23,13 +23,13 @@ _WITNESSES = 8
 class Partition(NamedTuple):
     """A group for each node, how surely each group is found again, and the resolution, if one was needed.
 
-    It is `bunched` if its links come in bunches, so that a few of them don't yet show a further membership.
+    `overlaps` finds the nodes' further groups, in so many sweeps.
     """
 
     label: np.ndarray
     stability: np.ndarray
     resolution: float = np.nan
-    bunched: bool = False
+    overlaps: Overlaps = belonging
 
 
 Scales = tuple[list[Partition], int]  # from fine to broad, and the number of the one to read first
@@ -145,13 +145,12 @@ def _of_small(
 
 def _overlapping(component: Component, ensemble: Ensemble, levels: list[Partition], best: int) -> Groupings:
     def grouping(number: int) -> Grouping:
-        label, stability, resolution, bunched = levels[number]
+        label, stability, resolution, overlaps = levels[number]
         if len(stability) == 1:
             return without_overlaps(label)
         sweeps = _SWEEPS if not ensemble.is_large else 1 if number else 2
         price = np.full(len(stability), resolution / (2 * component.network.weight.sum()))
-        found = belonging(ensemble.graph, label, sweeps)
-        return Grouping(without_bunches(ensemble.graph, found) if bunched else found, stability, price)
+        return Grouping(overlaps(ensemble.graph, label, sweeps), stability, price)
 
     return Groupings(list(ensemble.workers.map(grouping, range(len(levels)))), best)
 

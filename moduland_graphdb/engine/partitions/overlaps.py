@@ -5,6 +5,7 @@ rule then says how likely each number of groups is for it. How common chance lin
 three or more groups, is learnt from the component. So overlaps are as rich as its links show, and no richer.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,9 @@ class Belonging(NamedTuple):
 
     shares: Rows
     likely: np.ndarray
+
+
+Overlaps = Callable[[CsrGraph, np.ndarray, int], Belonging]
 
 
 class _Model(NamedTuple):
@@ -64,11 +68,12 @@ def belonging(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
     return found
 
 
-def without_bunches(graph: CsrGraph, found: Belonging) -> Belonging:
+def without_bunches(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
     """Without the further groups that a node has just one bunch of links to, unless those reach most of it.
 
     A paper or an assay links a node to two or three others at once, and that is one sign, not three.
     """
+    found = belonging(graph, label, sweeps)
     indptr, group, share = found.shares
     node = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
     links, members = share * np.diff(graph.indptr)[node], np.bincount(group[indptr[:-1]])
@@ -79,6 +84,20 @@ def without_bunches(graph: CsrGraph, found: Belonging) -> Belonging:
         np.append(0, np.cumsum(np.bincount(node))), group[kept], share / np.bincount(node, share)[node]
     )
     return Belonging(rows, found.likely[kept])
+
+
+def of_cliques(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
+    """Where the groups are cliques, a node is in each whose members it is all linked to."""
+    size, members = len(label), np.bincount(label)
+    source = np.repeat(np.arange(size), np.diff(graph.indptr))
+    links = sparse.csr_array((np.ones(len(source)), (source, label[graph.neighbour]))).tocoo()
+    further = (links.data == members[links.col]) & (links.col != label[links.row])
+    node, group = np.append(np.arange(size), links.row[further]), np.append(label, links.col[further])
+    order = np.argsort(node, kind="stable")
+    share = np.where(order < size, 1.0, _LESSER)
+    share /= np.bincount(node[order], share)[node[order]]
+    rows = Rows(np.append(0, np.cumsum(np.bincount(node))), group[order].astype(np.int32), share)
+    return Belonging(rows, np.ones(len(node)))
 
 
 @kernel

@@ -58,10 +58,31 @@ def keyed_order(keys: np.ndarray, state: np.ndarray) -> np.ndarray:
             blocks += 1
     starts[blocks] = len(keys)
     order, at = np.empty(len(keys), np.int32), 0
-    for block in np.argsort(luck[starts[:blocks]]):
-        for place in np.argsort(luck[starts[block] : starts[block + 1]]):
-            order[at] = starts[block] + place
+    for block in _by_luck(np.take(luck, starts[:blocks])):
+        begin, end = starts[int(block)], starts[int(block) + 1]
+        for place in _by_luck(luck[begin:end]):
+            order[at] = begin + place
             at += 1
+    return order
+
+
+@kernel
+def _by_luck(luck: np.ndarray) -> np.ndarray:
+    """An argsort in linear time, since the values are spread evenly: into buckets, then by insertion."""
+    count = len(luck)
+    free, order = np.zeros(count + 1, np.int32), np.empty(count, np.int32)
+    for item in range(count):
+        free[(np.int64(luck[item] >> np.uint64(32)) * count >> 32) + 1] += 1
+    for bucket in range(count):
+        free[bucket + 1] += free[bucket]
+    for item in range(count):
+        bucket = np.int64(luck[item] >> np.uint64(32)) * count >> 32
+        order[free[bucket]] = item
+        free[bucket] += 1
+    for at in range(1, count):
+        while at and luck[order[at - 1]] > luck[order[at]]:
+            order[at - 1], order[at] = order[at], order[at - 1]
+            at -= 1
     return order
 
 

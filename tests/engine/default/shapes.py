@@ -140,13 +140,15 @@ def one_outlier(random):
 
 
 def cliques_that_share_nodes(random):
-    """The groups overlap."""
-    graph, groups, shared = nx.Graph(), [], _some(random, 1, 2)
-    for _ in range(_some(random, 2, 40)):
-        start = len(graph) - shared if groups else 0
-        groups.append(list(range(start, start + 6 * shared + int(random.integers(7)))))
-        graph.add_edges_from(itertools.combinations(groups[-1], 2))
-    return graph, groups
+    """The groups overlap: in a chain or a ring, from the smallest that have two nodes to themselves."""
+    shared, count = _some(random, 1, 4), _some(random, 3, 40)
+    sizes = max(2 * shared + 2, 5) + random.integers(_some(random, 1, 8), size=count)
+    starts = np.append(0, np.cumsum(sizes - shared))
+    nodes = starts[-1] + shared * random.integers(2)
+    groups = [
+        ((start + np.arange(size)) % nodes).tolist() for start, size in zip(starts, sizes, strict=False)
+    ]
+    return nx.Graph(pair for group in groups for pair in itertools.combinations(group, 2)), groups
 
 
 def clouds(random):

@@ -38,10 +38,11 @@ def test_the_same_with_the_shortcuts_of_large_components(shape, monkeypatch):
     assert modules(analyze(graph)) == as_sets(groups)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", range(20))
 def test_a_node_that_cliques_share_is_in_both(seed):
     graph, groups = shapes.cliques_that_share_nodes(np.random.default_rng(seed))
-    assert modules(analyze(graph), share=0.1) == as_sets(groups)
+    result = analyze(graph)
+    assert modules(result, share=0.1) == as_sets(groups) and result.summary["best_level"] == 0
 
 
 @pytest.mark.parametrize("seed", SEEDS)

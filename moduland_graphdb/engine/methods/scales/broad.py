@@ -98,7 +98,8 @@ def _best(ensemble: Ensemble, peak: Scale, scales: list[Scale], agreed: float) -
     if not good.any() or peak.count < 4:  # of three groups, two are always the closest
         return None
     # The middle of the resolutions that give it, where the nodes' own runs will too.
-    alike = [scale for scale in scales if scale.count == scales[np.flatnonzero(good)[-1]].count]
+    plateau = np.cumsum(np.diff([scale.count for scale in scales], prepend=0) != 0)
+    alike = [scales[each] for each in np.flatnonzero(plateau == plateau[good][-1])]
     best = alike[len(alike) // 2]
     return best if best.count <= DISTINCT * peak.count and is_borne_out(graph, best.label) else None
 

@@ -10,10 +10,12 @@ from ...partitions.components import Component, Partition, Scales
 from ...partitions.ensemble import Ensemble
 from ...partitions.evidence import majority, modularity
 from ...partitions.leiden import NO_SKEW, CsrGraph, leiden, pieces
+from ...partitions.overlaps import Overlaps, belonging, of_cliques, without_bunches
 from ...partitions.visit_order import NO_KEYS
 from .background import FEWEST_NODES, against_background
 from .boundaries import is_bunched
 from .broad import DISTINCT, Broad, broad_groups
+from .cliques import shared_cliques
 from .densities import after_likely_moves, resolution_of
 from .plain_groups import are_plain
 from .splitting import Effort, Parts, parts_of
@@ -59,7 +61,9 @@ class NodeFacts:
 
 def effort_of(ensemble: Ensemble, *, apart: bool = False) -> Effort:
     """For splitting this component's groups."""
-    return Effort(max(ensemble.runs // 4, 2), int(ensemble.random.integers(2**63)), apart)
+    return Effort(
+        1 if ensemble.is_large else max(ensemble.runs // 4, 2), int(ensemble.random.integers(2**63)), apart
+    )
 
 
 def find_levels(ensemble: Ensemble) -> Scales:
@@ -69,7 +73,7 @@ def find_levels(ensemble: Ensemble) -> Scales:
     if not label.any():
         return [Partition(label, np.ones(1))], 0
     stability = np.where(np.isnan(parts.stability), start.stability[start.label], parts.stability)
-    levels = [level_of(graph, label, stability)._replace(bunched=is_bunched(graph, label))]
+    levels = [level_of(graph, label, stability)._replace(overlaps=lowest_overlaps(graph, label))]
     groups, plain = of_groups(graph, label), are_plain(graph, label)
     broad = _gathered(groups, label, best.label)
     many, few = _count(label), _count(broad)
@@ -84,6 +88,9 @@ def find_levels(ensemble: Ensemble) -> Scales:
 def _from_the_top(ensemble: Ensemble) -> tuple[Broad, Parts, np.ndarray]:
     """The broad groups, their parts, and level 0."""
     graph, workers = ensemble.graph, ensemble.workers
+    if (cliques := shared_cliques(graph)).any():
+        parts = parts_of(graph, cliques, effort_of(ensemble), workers)
+        return _sure(cliques), parts, parts.last
     if (size := len(graph.volume)) < FEWEST_NODES:
         parts = parts_of(graph, np.zeros(size, np.int32), effort_of(ensemble, apart=True), workers)
         return _sure(parts.first), parts, after_likely_moves(graph, parts.last)
@@ -112,6 +119,13 @@ def _cut_by(graph: CsrGraph, start: Partition, best: Partition) -> np.ndarray:
     return after_likely_moves(
         graph, start.label.astype(np.int64) * _count(best.label) + best.label, within=best.label
     )
+
+
+def lowest_overlaps(graph: CsrGraph, label: np.ndarray) -> Overlaps:
+    """How level 0's nodes get their further groups."""
+    if shared_cliques(graph).max() == label.max():
+        return of_cliques
+    return without_bunches if is_bunched(graph, label) else belonging
 
 
 def level_of(graph: CsrGraph, label: np.ndarray, stability: np.ndarray) -> Partition:

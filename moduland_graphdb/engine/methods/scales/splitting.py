@@ -9,8 +9,9 @@ from ...graph.network import groups_of, in_order_seen
 from ...kernel import kernel
 from ...partitions.components import SMALLEST
 from ...partitions.ensemble import WEIGHT_IF_APART, count_together
-from ...partitions.leiden import CsrGraph, iterate, pieces, renumber, without_singletons
+from ...partitions.leiden import CsrGraph, iterate, pieces, without_singletons
 from .boundaries import is_real, split_of, triangles_a_link
+from .cliques import shared_cliques
 
 _LOWEST_RESOLUTION = 1 / 8
 _SPREAD = 0.17  # of the resolution, on either side
@@ -90,9 +91,9 @@ def _descend(
         group = induced(graph, np.take(nodes, members), place)
         label = pieces(group, np.zeros(end - begin, np.int32))
         if label.max() == 0 and end - begin >= SMALLEST:
-            label, found = _split(group, runs, seed.copy(), apart and not depth)
+            label, found = shared_cliques(group), np.ones(end - begin)
             if label.max() == 0:
-                label, found = _cliques_that_share(group)
+                label, found = _split(group, runs, seed.copy(), apart and not depth)
             for at in range(len(found)):
                 stability[members[at]] = found[at]
         for member in members:
@@ -156,6 +157,8 @@ def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[
             tried *= step
     if not real:
         return np.zeros(len(best), np.int32), np.empty(0)
+    if runs == 1:  # nothing to agree with; a second run only tells the stability
+        return best, _found_again(best, [_run(group, resolution, state, 1)])
     labels = [
         _run(group, resolution * np.exp(_SPREAD * ((2 * run + 1) / runs - 1)), state, 1)
         for run in range(runs)
@@ -164,31 +167,6 @@ def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[
     if agreed.max() > 0 and is_real(split_of(group, agreed), max(triangles, 0.0), apart):
         best = agreed
     return best, _found_again(best, labels)
-
-
-@kernel
-def _cliques_that_share(group: CsrGraph) -> tuple[np.ndarray, np.ndarray]:
-    """As `_split`, if the group is just cliques with a few nodes in common. Those go to the first.
-
-    Any partition cuts all links of a shared node to one side, so such a boundary looks weaker than it is.
-    """
-    size, none = len(group.volume), np.zeros(len(group.volume), np.int32)
-    is_shared, shared = none.copy(), 0
-    for node in range(size):
-        if group.indptr[node + 1] - group.indptr[node] == size - 1:
-            is_shared[node], shared = 1, shared + 1
-    if shared == 0 or shared == size:
-        return none, np.empty(0)
-    label = pieces(group, is_shared)
-    sizes, first = np.bincount(label), label[is_shared.argmin()]
-    for node in range(size):
-        own, degree = sizes[label[node]], group.indptr[node + 1] - group.indptr[node]
-        if is_shared[node]:
-            label[node] = first
-        elif own < max(SMALLEST, shared + 1) - 1 or degree != own - 1 + shared:
-            return none, np.empty(0)
-    renumber(label)
-    return label, np.ones(size)
 
 
 @kernel

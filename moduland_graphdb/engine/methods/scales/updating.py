@@ -16,11 +16,11 @@ from ...partitions.components import Component, Groupings, Partition, Scales, li
 from ...partitions.ensemble import Ensemble, with_only
 from ...partitions.evidence import majority
 from ...partitions.leiden import CsrGraph, contract, pieces
+from ...partitions.overlaps import belonging
 from . import weights
 from .background import FEWEST_NODES
-from .boundaries import is_bunched
 from .densities import after_likely_moves
-from .nesting import NodeFacts, effort_of, find_levels, group_means
+from .nesting import NodeFacts, effort_of, find_levels, group_means, lowest_overlaps
 from .splitting import parts_of
 from .upper import of_groups
 
@@ -73,8 +73,8 @@ class _Before:
                 label = np.zeros(len(nodes), np.int32)
             else:
                 label = _upper(ensemble, levels[-1].label, old, resolution, change)
-            bunched = not number and is_bunched(graph, label)
-            levels.append(Partition(label, group_means(label, stability), resolution, bunched))
+            overlaps = belonging if number else lowest_overlaps(graph, label)
+            levels.append(Partition(label, group_means(label, stability), resolution, overlaps))
         return levels, self.best
 
 
