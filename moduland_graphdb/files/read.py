@@ -35,6 +35,7 @@ def read_network(
     *,
     progress: Progress = SILENT,
     keep: Sequence[str] = (),
+    vectors: Sequence[str] = (),
     weighted: bool = True,
     directed: bool = False,
 ) -> NetworkData:
@@ -44,6 +45,7 @@ def read_network(
         graph: a path, "-" for standard input, a data frame, a SciPy or NumPy matrix, or a graph of
             NetworkX or igraph.
         keep: columns that stay attributes and are never guessed to be the weight.
+        vectors: columns of the nodes in which lists of numbers stay such, and don't become text.
         weighted: if False, weights that are bad or in doubt are no error: every row then weighs 1.
         directed: if True, a link that an adjacency list has from both its ends is two links.
 
@@ -53,7 +55,9 @@ def read_network(
     options = options or ReadOptions()
     if options.nodes is None and options.node_id is not None:
         raise InputError("--node-id names a column of the node table; give that table with --nodes")
-    source = Source(name=f"the {type(graph).__name__}", options=options, keep=keep, directed=directed)
+    source = Source(
+        name=f"the {type(graph).__name__}", options=options, keep=keep, vectors=vectors, directed=directed
+    )
     with paced(progress, "reading", _bytes_in(graph), 20e6):
         is_file = isinstance(graph, str | os.PathLike)
         if is_file:
@@ -120,7 +124,9 @@ def read_node_table(links: Source, ids: Collection[str]) -> Table:
     options = ReadOptions(
         node_id=given.node_id, keep_ids=given.keep_ids, encoding=given.encoding, decimal=given.decimal
     )
-    source = Source(name="the node table", options=options, keep=links.keep, notes=links.notes)
+    source = Source(
+        name="the node table", options=options, keep=links.keep, vectors=links.vectors, notes=links.notes
+    )
     if isinstance(given.nodes, Frame):
         return frames.frame_table(source, frames.to_pandas(source, given.nodes))
     source.name = str(given.nodes)

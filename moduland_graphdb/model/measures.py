@@ -8,26 +8,46 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .outcome import Level, Outcome, Profile
+
+# In a level's state: the known group that each module holds, and whether it is the remainder.
+KNOWN, REMAINDER = "known", "remainder"
+_KINDS: dict[str, tuple[type, Callable[[np.ndarray], np.ndarray]]] = {
+    "float64": (np.float64, np.isnan),
+    "Int64": (np.int64, lambda values: values < 0),
+    "str": (object, pd.isna),
+    "boolean": (bool, np.logical_not),
+}
 
 
 class Measure(NamedTuple):
     """A column, and with the run's prefix a property.
 
     Attributes:
-        kind: the column's type. A value is missing where a float64 is NaN, or an Int64 is negative.
+        kind: the column's type. A value is missing where a float64 is NaN, an Int64 is negative, a str
+            is None, or a boolean is false.
         of: a value for each node, for each link, or for each module of all levels in turn.
+        yields: whether a user's note on a module may have its name, which is so for all that came after
+            notes did. The note then stays, and the measure is only in its `twin`.
     """
 
     name: str
-    kind: Literal["float64", "Int64"]
+    kind: Literal["float64", "Int64", "str", "boolean"]
     of: Callable[[Outcome], np.ndarray]
+    yields: bool = False
+
+    @property
+    def twin(self) -> str:
+        """The property of a module that always holds our value."""
+        return "moduland_" * self.yields + self.name
 
     def values(self, outcome: Outcome) -> np.ma.MaskedArray:
         """The values, masked where they are missing."""
-        values = np.asarray(self.of(outcome), self.kind.lower())
-        return np.ma.MaskedArray(values, values < 0 if self.kind == "Int64" else np.isnan(values))
+        kind, is_missing = _KINDS[self.kind]
+        values: np.ndarray = np.asarray(self.of(outcome), kind)
+        return np.ma.MaskedArray(values, is_missing(values))
 
 
 def by_level(of: Callable[[Level], np.ndarray]) -> Callable[[Outcome], np.ndarray]:
@@ -56,6 +76,15 @@ def _stability(level: Level) -> np.ndarray:
     return np.full(len(level.size), np.nan) if level.stability is None else level.stability
 
 
+def _mark(name: str, missing: object) -> Callable[[Outcome], np.ndarray]:
+    return by_level(lambda level: level.state.of_modules.get(name, np.full(len(level.size), missing)))
+
+
+def _known_affinity(outcome: Outcome) -> np.ndarray:
+    found = outcome.known_affinity
+    return np.full(len(outcome.node_profile.height), np.nan) if found is None else found
+
+
 def _strongest_uid(outcome: Outcome, level: int) -> np.ndarray:
     return np.append(outcome.uids(level), -1)[outcome.levels[level].members.strongest]
 
@@ -70,6 +99,7 @@ MEASURES: dict[str, list[Measure]] = {
         Measure("best_module", "Int64", lambda outcome: outcome.levels[outcome.best_level].members.strongest),
         Measure("uid", "Int64", lambda outcome: _strongest_uid(outcome, 0)),
         Measure("best_uid", "Int64", lambda outcome: _strongest_uid(outcome, outcome.best_level)),
+        Measure("known_affinity", "float64", _known_affinity),
     ],
     "links": [
         *_profiled(lambda outcome: outcome.link_profile),
@@ -82,8 +112,11 @@ MEASURES: dict[str, list[Measure]] = {
         Measure("members", "Int64", by_level(_members)),
         Measure("stability", "float64", by_level(_stability)),
         Measure("uid", "Int64", _uids),
+        Measure(KNOWN, "str", _mark(KNOWN, None), yields=True),
+        Measure(REMAINDER, "boolean", _mark(REMAINDER, False), yields=True),
     ],
 }
+YIELDING = [measure for measure in MEASURES["modules"] if measure.yields]
 
 
 def measured(table: str, outcome: Outcome) -> dict[str, np.ma.MaskedArray]:
@@ -104,3 +137,9 @@ def module_columns(outcome: Outcome, names: np.ndarray) -> dict[str, np.ndarray]
     """All that is known of each module. `names` are the nodes', in their order."""
     named = {"name": names[by_level(lambda level: level.centre)(outcome)]}
     return {**module_places(outcome), **named, **measured("modules", outcome)}
+
+
+def module_properties(outcome: Outcome, names: np.ndarray) -> dict[str, np.ndarray]:
+    """The same as a new module has them in the graph."""
+    columns = module_columns(outcome, names)
+    return columns | {measure.twin: columns[measure.name] for measure in YIELDING}

@@ -1,6 +1,6 @@
 """The method's options."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
 from numbers import Real
@@ -32,6 +32,7 @@ def check_tolerance(tolerance: Any) -> float:
 
 
 _of_paper = partial(option, method="moduland")
+_of_default = partial(option, method="scales")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +72,21 @@ class Options(Settings):
         reads=Reads("nodes", amounts=True),
         metavar="NAME",
     )
+    modules: int | None = _of_default(None, "How many modules the level to read first has.")
+    max_size: int | None = _of_default(None, "The most members of a module at level 0.")
+    min_size: int | None = _of_default(None, "The fewest members of a module at level 0, where links allow.")
+    known: str | None = _of_default(
+        None,
+        "The node column or property that holds the group of the nodes that have it.",
+        reads=Reads("nodes"),
+        metavar="NAME",
+    )
+    features: str | Sequence[str] | None = _of_default(
+        None,
+        "A node column or property that counts as evidence beside the links. May be repeated.",
+        reads=Reads("nodes"),
+        metavar="NAME",
+    )
     directed: bool = option(False, "Keep the links' directions.")
     largest_component: bool = option(False, "Analyze the largest connected component alone.")
     unweighted: bool = option(False, "Give every link the weight 1.")
@@ -82,6 +98,11 @@ class Options(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.features is not None:
+            names = [self.features] if isinstance(self.features, str) else self.features
+            if not all(isinstance(name, str) for name in names):
+                raise InputError(f"--features must be a name or several, not {self.features!r}")
+            object.__setattr__(self, "features", tuple(dict.fromkeys(names)) or None)
         for name, (holds, wanted) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not holds(value):
@@ -126,7 +147,8 @@ class Options(Settings):
         values = {field.name: getattr(self, field.name) for field in fields(self)}
         if callable(self.heights):
             values["heights"] = f"<{getattr(self.heights, '__name__', 'callable')}>"
-        return {name: value for name, value in values.items() if value is not None}
+        given = ((name, value) for name, value in values.items() if value is not None)
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in given}
 
 
 _FRACTION = (lambda x: 0 < x <= 1, "above 0 and at most 1")
@@ -143,6 +165,9 @@ _RANGES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "hill_threshold": (lambda x: x > 0, "above 0"),
     "hill_fraction": _FRACTION,
     "hill_size": _NODES,
+    "modules": _COUNT,
+    "max_size": _COUNT,
+    "min_size": _COUNT,
     "levels": _COUNT,
     "min_share": (lambda x: 0 <= x <= 1, "from 0 to 1"),
     "threads": (lambda x: 1 <= x <= 1024, "from 1 to 1024"),

@@ -57,7 +57,7 @@ class Profile(NamedTuple):
 
 
 class MethodState(NamedTuple):
-    """What a method keeps of a level for its next update, under names of its own. Those are stored.
+    """What a method keeps of a level, mostly for its next update, under names of its own. Those are stored.
 
     Everything else treats it by its kind, and renumbers it with the modules.
 
@@ -84,7 +84,7 @@ class Level:
         links: the strongest few links of each module to others of this level.
         stability: how surely each module is found again, from 0 to 1; None where that was not measured.
         uid: each module's lasting number; None until it has been matched with an earlier result's.
-        state: what only the method that found it needs.
+        state: what else the method that found it keeps.
     """
 
     members: Memberships
@@ -139,6 +139,7 @@ class Outcome:
         links: the links, after summing.
         shares: every node's share of every level-0 module, before the cut at `min_share`.
         best_level: the level to read first.
+        known_affinity: with known nodes, how close each node is to those of its module.
     """
 
     node_index: np.ndarray
@@ -149,6 +150,7 @@ class Outcome:
     levels: tuple[Level, ...]
     shares: sparse.csr_array
     best_level: int = 0
+    known_affinity: np.ndarray | None = None
 
     def uids(self, level: int) -> np.ndarray:
         """A level's lasting numbers. With no earlier result, they count on through the levels."""

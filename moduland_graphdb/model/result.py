@@ -211,8 +211,8 @@ def _nullable(columns: Mapping[str, np.ndarray]) -> dict[str, Any]:
     def plain(values: np.ndarray) -> Any:
         if not isinstance(values, np.ma.MaskedArray):
             return values
-        whole = values.dtype.kind == "i"
-        return pd.arrays.IntegerArray(values.data, np.ma.getmaskarray(values)) if whole else values.data
+        nullable = {"i": pd.arrays.IntegerArray, "b": pd.arrays.BooleanArray}.get(values.dtype.kind)
+        return nullable(values.data, np.ma.getmaskarray(values)) if nullable else values.data
 
     return {name: plain(values) for name, values in columns.items()}
 

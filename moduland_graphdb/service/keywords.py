@@ -46,6 +46,16 @@ class MethodKeywords(TypedDict, total=False):
     """Your own landscape: a column or relationship property."""
     activity: str | None
     """The node column or property that holds activities."""
+    modules: int | None
+    """How many modules the level to read first has."""
+    max_size: int | None
+    """The most members of a module at level 0."""
+    min_size: int | None
+    """The fewest members of a module at level 0, where links allow."""
+    known: str | None
+    """The node column or property that holds the group of the nodes that have it."""
+    features: str | Sequence[str] | None
+    """A node column or property that counts as evidence beside the links. May be repeated."""
     directed: bool
     """Keep the links' directions."""
     largest_component: bool

@@ -75,7 +75,7 @@ def results(write_back: WriteBack, *, projected: bool) -> list[str]:
     """The property names of the results that a run would write."""
     parts = [part for part in write_back.parts if part in MEASURES]
     on_graph = [name for part in parts for name in result_names(part, write_back.prefix, projected=projected)]
-    return on_graph + [measure.name for measure in MEASURES["modules"]]
+    return on_graph + [name for measure in MEASURES["modules"] for name in (measure.name, measure.twin)]
 
 
 def set_up(database: Database, write_back: WriteBack, *, nodes: bool) -> None:

@@ -1,7 +1,7 @@
 """Joining the hierarchies of a network's pieces, which are whole components, and numbering the modules."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,7 +30,8 @@ class Piece(NamedTuple):
 class WholeHierarchy:
     """The hierarchy of a whole network, with each level's modules numbered largest first.
 
-    `structure` is the least verdict that the method can vouch for, and `warnings` are its own.
+    `structure` is the least verdict that the method can vouch for, and `warnings` are its own. It adds
+    `facts` to the summary.
     """
 
     nodes: Profile
@@ -41,6 +42,8 @@ class WholeHierarchy:
     best: int | None
     structure: Structure = "none"
     warnings: tuple[str, ...] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    known_affinity: np.ndarray | None = None
 
 
 def numbered(network: Network, whole: Hierarchy, context: Context) -> WholeHierarchy:

@@ -73,8 +73,8 @@ def _by_luck(luck: np.ndarray) -> np.ndarray:
     free, order = np.zeros(count + 1, np.int32), np.empty(count, np.int32)
     for item in range(count):
         free[(np.int64(luck[item] >> np.uint64(32)) * count >> 32) + 1] += 1
-    for bucket in range(count):
-        free[bucket + 1] += free[bucket]
+    for at in range(count):
+        free[at + 1] += free[at]
     for item in range(count):
         bucket = np.int64(luck[item] >> np.uint64(32)) * count >> 32
         order[free[bucket]] = item

@@ -44,6 +44,8 @@ def choose(options: Options, preset: str | None = None) -> Choice:
         if not _refused(name, options):
             return Choice(name, methods.every()[name].resolve(options, preset))
     asked = methods.every()[named[0]].named_by if named else {"preset": preset}
+    if not named and options.preset == "auto" and (option := _needs_paper(options)):
+        asked = {option: options.record()[option]}
     flags = " ".join(f"{flag_name(name)} {value}" for name, value in asked.items())
     refused, implied = _refused(offered[0], options)[0], methods.every()[offered[0]].implies
     flag = flag_name(refused)

@@ -37,7 +37,7 @@ def _about_modules(network: Network, joined: WholeHierarchy, choice: Choice) -> 
     whole = "the network" if inside.all() else "the largest component"
     if network.links and not joined.links.memberships.module.size:
         return [f"no link is in a module: {_to_cover(choice.options, joined)}"]
-    if size < _LEAST_NODES or not modules:
+    if size < _LEAST_NODES or not modules or choice.options.modules or choice.options.max_size:
         return []
     if choice.method.keeps_islands_whole and size < _NEARLY_ALL * network.size:
         return []

@@ -42,6 +42,7 @@ class Source:
     name: str
     options: ReadOptions
     keep: Sequence[str] = ()
+    vectors: Sequence[str] = ()
     weighted: bool = True
     directed: bool = False
     data: bytes = b""

@@ -51,6 +51,14 @@ def from_typed(column: pd.Series) -> pd.Series:
     return from_values(column.tolist()).set_axis(column.index)
 
 
+def holds_vectors(column: pd.Series) -> bool:
+    """Whether every value is a list of floats. As text, those would take long to write and to read."""
+    return column.dtype == object and all(
+        isinstance(cell, list | np.ndarray) and len(cell) and isinstance(cell[0], float | np.floating)
+        for cell in column.dropna()
+    )
+
+
 def from_values(values: Sequence[Any]) -> pd.Series:
     """Python values in the type that they all fit, else as text."""
     values = [None if pd.api.types.is_scalar(value) and pd.isna(value) else value for value in values]

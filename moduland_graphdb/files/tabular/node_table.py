@@ -27,7 +27,9 @@ def with_nodes(network: NetworkData, table: Table, *, one_of_several: bool = Fal
     network, ids, side = _on_sides(network, table, name)
     known = pd.Index(network.ids, dtype="str")
     attributes = table.attributes({name, table.row_numbers}).reindex(ids.index)
-    once = ~pd.concat([ids, attributes], axis=1, ignore_index=True).duplicated().to_numpy()
+    once = ~ids.duplicated(keep=False).to_numpy()
+    again = pd.concat([ids, attributes], axis=1, ignore_index=True)[~once]
+    once[~once] = ~again.apply(from_typed).duplicated().to_numpy()
     if (clash := ids.duplicated().to_numpy() & once).any():
         row = int(clash.argmax())
         cause = f"the node {shown(ids.iloc[row])} comes again with other values; give each node one row"

@@ -110,7 +110,8 @@ class Table:
             spelled = kept.pop(key(name), name)
             if name not in taken or spelled in self.source.keep:
                 if self.typed:
-                    column = attributes.from_typed(column)
+                    as_it_is = name in self.source.vectors and attributes.holds_vectors(column)
+                    column = column if as_it_is else attributes.from_typed(column)
                 elif name in self.texts or (name in self.untyped and column.str.fullmatch(_ONLY_TEXT).any()):
                     column = column.where(column != "")
                 else:

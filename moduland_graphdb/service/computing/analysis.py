@@ -76,6 +76,7 @@ def load(graph: Graph, reading: ReadOptions, options: Options, progress: Progres
         reading,
         progress=progress,
         keep=options.properties("links"),
+        vectors=options.properties("nodes"),
         weighted=not options.unweighted,
         directed=options.directed,
     )
@@ -149,7 +150,7 @@ def outcome_of(prepared: Prepared, joined: WholeHierarchy, best: int) -> Outcome
     """The hierarchy, with the way back to the input's nodes and rows."""
     links = Links(prepared.network.source, prepared.network.target, prepared.network.weight)
     found = (joined.nodes, joined.links, joined.levels, joined.shares)
-    return Outcome(prepared.node_index, prepared.link_of_row, links, *found, best)
+    return Outcome(prepared.node_index, prepared.link_of_row, links, *found, best, joined.known_affinity)
 
 
 def result_of(
@@ -206,6 +207,7 @@ def _summary(
         "modularity_by_chance": verdict.by_chance,
         "method": plan.choice.name,
         "method_version": plan.choice.method.version,
+        **joined.facts,
     }
     if options.merge == "spearman":
         summary["correlations"] = joined.tally.correlations.tolist()

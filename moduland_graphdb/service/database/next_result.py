@@ -60,9 +60,16 @@ def inputs(
         # Stored digests begin with the activities, which are all 1 unless given.
         for values in ({"activity": prepared.network.activity} | prepared.inputs).values():
             if isinstance(values, pd.DataFrame):  # whose rows come in any order
-                values = np.sort(pd.util.hash_pandas_object(values.map(repr)))
+                values = np.sort(pd.util.hash_pandas_object(values.map(_comparable)))
             digest.update(values.tobytes())
     return digest.hexdigest()
+
+
+def _comparable(cell: Any) -> str:
+    """Vectors are too long to spell out."""
+    if isinstance(cell, list | np.ndarray) and len(cell) and isinstance(cell[0], float | np.floating):
+        return hashlib.sha256(np.asarray(cell, float).tobytes()).hexdigest()
+    return repr(cell)
 
 
 class Last(NamedTuple):

@@ -6,14 +6,20 @@ from collections.abc import Mapping, Sequence
 
 from neo4j import Record, Transaction
 
-from ...model.measures import MEASURES
+from ...model.measures import MEASURES, YIELDING
 from .. import names
 from ..ownership import IS_OURS
 from ..session.database import Database
 
 Texts = Sequence[tuple[str, list[str]]]  # properties, each with its value or its list's items as text
 
-_OURS = ["network", "run", "level", "module", "name", *(measure.name for measure in MEASURES["modules"])]
+_OURS = ["network", "run", "level", "module", "name", *(measure.twin for measure in MEASURES["modules"])]
+# Under these names a module has our value for as long as that equals its twin, and else the user's.
+_YIELDING = [measure.name for measure in YIELDING]
+_UNTOUCHED = f"[key IN {_YIELDING} WHERE n[key] = n['moduland_' + key]]"
+# Sets `$maps[i]` on a module `m`.
+PATCH = f"""WITH m, i, [key IN {_YIELDING} WHERE m[key] IS NULL OR m[key] = m['moduland_' + key]] AS ours
+    SET m += $maps[i] FOREACH (key IN ours | SET m[key] = m['moduland_' + key])"""
 # Of a node `n` of ours, at any stage.
 IS_MODULE = "(n.run IS NOT NULL AND n.module IS NOT NULL AND n.effective_size IS NOT NULL)"
 # On a module that has an heir: a digest of each property that the heir has been given.
@@ -24,7 +30,7 @@ _LIKE_ADDED = """[key IN ['ended', 'successor']
     WHERE CASE key WHEN 'ended'
         THEN n[key] IS :: ZONED DATETIME NOT NULL ELSE n[key] IS :: INTEGER NOT NULL END]"""
 _ADDED = f"[key IN {_LIKE_ADDED} WHERE n:ModulandKept AND NOT key IN coalesce(n.{_OWN}, [])]"
-_KEYS = f"[key IN keys(n) WHERE NOT key IN {[*_OURS, _HANDED, _OWN]} + {_ADDED}]"
+_KEYS = f"[key IN keys(n) WHERE NOT key IN {[*_OURS, _HANDED, _OWN]} + {_ADDED} + {_UNTOUCHED}]"
 _LABELS = f"[label IN labels(n) WHERE NOT label IN {list(names.OUR_LABELS)}]"
 IS_NOTED = f"({IS_MODULE} AND (size({_KEYS}) + size({_LABELS}) > 0 OR n.{_HANDED} IS NOT NULL))"
 # By counts, which Neo4j keeps for a module with many members. It misses an IN_MODULE of the user's.

@@ -61,6 +61,7 @@ def _columns(saved: SavedResult) -> Columns:
         rows=saved.rows,
         wear=saved.total_change,
         captions=saved.captions,
+        known_affinity=outcome.known_affinity,
     )
     yield from _of_links(".links", outcome.links)
     for name, profile in ((".node_profile", outcome.node_profile), (".link_profile", outcome.link_profile)):
@@ -156,7 +157,8 @@ def _outcome(arrays: Arrays, best_level: int, state: StateNames) -> Outcome:
         (lowest.share, lowest.module, lowest.indptr), (len(height), len(levels[0].size)), copy=True
     )
     nowhere = np.empty(0, int)
-    return Outcome(nowhere, nowhere, _links(arrays, ".links"), nodes, links, levels, shares, best_level)
+    found = nodes, links, levels, shares, best_level, arrays.get(".known_affinity")
+    return Outcome(nowhere, nowhere, _links(arrays, ".links"), *found)
 
 
 def _level(arrays: Arrays, name: str, height: np.ndarray, state: StateNames) -> Level:

@@ -10,7 +10,7 @@ import pandas as pd
 from ...errors import DatabaseError, InputError
 from ...model.changing.status import advice
 from ...model.data import NetworkData
-from ...model.measures import MEASURES
+from ...model.measures import MEASURES, YIELDING
 from ...model.tables import COLUMNS, Tables, id_order
 from ...progress import Advance
 from .. import catalog, names, ownership
@@ -110,6 +110,7 @@ def _read(
 def _modules(database: Database, network: str, *, links: bool) -> dict[str, Any]:
     pattern, columns = "(n:ModulandModule {network: $network})", {c: f"n.{c}" for c in COLUMNS["modules"]}
     columns["title"] = "toStringOrNull(n.title)"
+    columns |= {measure.name: f"n.{measure.twin}" for measure in YIELDING}
     modules = stream.scan(database, pattern, "n.level IS NOT NULL", columns, {"network": network})
     frames = {"modules": pd.DataFrame(modules).sort_values(["level", "module"])}
     if links:

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...model.measures import module_columns
+from ...model.measures import module_properties
 from ...model.outcome import Memberships, Outcome
 from ...progress import Advance, Progress
 from ..bulk import creating
@@ -15,7 +15,7 @@ from ..session.lock import Lock
 
 def stage_modules(lock: Lock, run: str, outcome: Outcome, names: np.ndarray, progress: Progress) -> NodeRefs:
     """Create the modules, and return them level by level. The nodes' `names` are in the outcome's order."""
-    columns = module_columns(outcome, names)
+    columns = module_properties(outcome, names)
     if not (count := len(columns["level"])):
         return NodeRefs(np.empty(0, object))
     with progress.stage("writing modules", count) as advance:

@@ -15,7 +15,7 @@ from neo4j import Transaction
 from ...errors import REFUSALS
 from ...model.changing.history import NetworkDifference, NewResult, SavedResult, places
 from ...model.changing.status import RunStatus
-from ...model.measures import measured, module_columns
+from ...model.measures import YIELDING, measured, module_properties
 from ...model.outcome import Outcome
 from ...progress import Stopwatch, paced
 from .. import catalog, schema
@@ -172,7 +172,7 @@ class Revision:
 
     def _write_modules(self, tx: Transaction, new: SavedResult) -> tuple[NodeRefs, np.ndarray, int]:
         """Old and new modules by uid, the places of those that end, and how many differ."""
-        was, now = (module_columns(each.outcome, each.names) for each in (self._saved, new))
+        was, now = (module_properties(each.outcome, each.names) for each in (self._saved, new))
         before = pd.Index(np.asarray(was["uid"])).get_indexer(pd.Index(np.asarray(now["uid"])))
         born, made = np.flatnonzero(before < 0), []
         constants = {"network": self._network.name, "run": self.stamp.run}
@@ -188,11 +188,13 @@ class Revision:
             self.modules.nodes, elements=np.append(self.modules.nodes.elements, objects(made)), keys=uids
         )
         modules, uids = modules.take(np.argsort(uids)), np.sort(uids)
+        for measure in YIELDING:
+            del now[measure.name]
         patch, place = Patch.between(was, now, before), np.searchsorted(uids, now["uid"])
         changed = np.flatnonzero(patch.differs & (before >= 0))
         for rows in module_relationships.chunks(changed):
             tx.run(
-                f"{modules.each('m')} SET m += $maps[i]",
+                f"{modules.each('m')} {notes.PATCH}",
                 modules.bind("m", place[rows]),
                 maps=patch.maps(rows),
             ).consume()

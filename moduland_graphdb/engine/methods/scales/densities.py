@@ -26,14 +26,21 @@ def after_likely_moves(
 
     `within` are broader groups, which no node then leaves.
     """
-    label = in_order_seen(label)
     within = np.zeros(len(label), np.int32) if within is None else within
-    if label.any():
-        _move(graph, label, np.arange(len(label)) if nodes is None else nodes, within, _SWEEPS)
-    label = pieces(graph, label)
+    label = pieces(graph, likely_moves(graph, label, nodes, within))
     if within.any() and np.bincount(label).min() == 1:
         graph = with_only(graph, np.repeat(within, np.diff(graph.indptr)) == within[graph.neighbour])
     return np.asarray(without_singletons(graph, label))
+
+
+def likely_moves(
+    graph: CsrGraph, label: np.ndarray, nodes: np.ndarray | None = None, within: np.ndarray | None = None
+) -> np.ndarray:
+    """The moves alone. They may leave a group empty, or in pieces."""
+    label, within = in_order_seen(label), np.zeros(len(label), np.int32) if within is None else within
+    if label.any():
+        _move(graph, label, np.arange(len(label)) if nodes is None else nodes, within, _SWEEPS)
+    return label
 
 
 def reunited(graph: CsrGraph, label: np.ndarray, bundlings: Iterable[np.ndarray]) -> np.ndarray:

@@ -1,0 +1,72 @@
+"""Groups of at most, and of at least, so many nodes."""
+
+import numpy as np
+from scipy import sparse
+
+from ....graph.network import groups_of, in_order_seen
+from ....partitions.ensemble import with_only
+from ....partitions.evidence import majority
+from ....partitions.leiden import CsrGraph, leiden, without_singletons
+from ..splitting import induced
+from .joining import joined
+
+_RESOLUTIONS = (1.0, 1.5, 2.5)
+
+
+def bounded(
+    graph: CsrGraph, label: np.ndarray, least: int, most: int, seed: int, within: np.ndarray | None
+) -> np.ndarray:
+    """Large groups are cut into parts, small ones join a neighbour, and then parts that fit are put back.
+
+    No group leaves its own of the broader ones `within`.
+    """
+    parts = _cut(graph, label, most, seed)
+    parts = without_small(graph if within is None else inside(graph, within), parts, least, most)
+    if np.bincount(label).max() <= most:
+        return parts
+    origin = inside(graph, majority(parts, label)[parts])
+    return joined(origin, parts, lambda w, a, b: w / (a * b), np.bincount(parts), lambda a, b: a + b <= most)
+
+
+def without_small(graph: CsrGraph, label: np.ndarray, least: int, most: float = np.inf) -> np.ndarray:
+    """Each small group joins the one that has most of its weight, of those with room."""
+    sizes = np.bincount(label)
+    if sizes.min() >= least:
+        return label
+    return joined(
+        graph, label, lambda w, a, b: w / min(a, b), sizes, lambda a, b: min(a, b) < least and a + b <= most
+    )
+
+
+def inside(graph: CsrGraph, label: np.ndarray) -> CsrGraph:
+    """The graph without the links between groups."""
+    return with_only(graph, np.repeat(label, np.diff(graph.indptr)) == label[graph.neighbour])
+
+
+def _cut(graph: CsrGraph, label: np.ndarray, most: int, seed: int) -> np.ndarray:
+    found, place = np.empty(len(label), np.int64), np.full(len(label), -1, np.int32)
+    waiting = groups_of(label, label.max() + 1)
+    while waiting:
+        nodes = waiting.pop()
+        if len(nodes) <= most:
+            found[nodes] = nodes[0]
+        else:
+            part = _parts(induced(graph, nodes, place), most, seed)
+            waiting += [nodes[each] for each in groups_of(part, part.max() + 1)]
+    return in_order_seen(found)
+
+
+def _parts(group: CsrGraph, most: int, seed: int) -> np.ndarray:
+    """Its densest parts. A clique or a star has none, and is dealt out evenly from its hub on."""
+    size = len(group.volume)
+    if not len(group.weight):
+        return np.asarray(np.arange(size) * -(-size // most) // size)
+    group = group._replace(volume=np.maximum(group.volume, 1e-9))
+    for resolution in _RESOLUTIONS:
+        if (label := without_singletons(group, leiden(group, resolution, seed, 2))).any():
+            return np.asarray(label)
+    links = sparse.csr_array(
+        (group.weight, group.neighbour.astype(np.int32), group.indptr.astype(np.int32)), (size, size)
+    )
+    order = sparse.csgraph.breadth_first_order(links, group.volume.argmax(), return_predecessors=False)
+    return np.asarray(np.argsort(order) * -(-size // most) // size)
