@@ -4,7 +4,8 @@
 MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run:ModulandRun)
 CALL (run) {
   MATCH (m:ModulandModule {network: $network, uid: $uid})
-  RETURN 0 AS choice, m {.level, .module, .name, .title, .size, .effective_size, .parent, .members, .stability} AS m
+  RETURN 0 AS choice, m {.level, .module, .name, .title, .size, .effective_size, .parent, .members, .stability,
+    .moduland_known, .moduland_remainder} AS m
   UNION ALL
   MATCH (m:ModulandKept {network: $network, uid: $uid}) WHERE m.level IS NOT NULL AND m.module IS NOT NULL
   RETURN 1 AS choice, m {.level, .name, .title, .ended, .successor} AS m
@@ -21,4 +22,5 @@ RETURN toInteger($uid) AS uid, CASE choice WHEN 0 THEN 'current' ELSE 'ended' EN
   m.module AS module, coalesce(nullIf(trim(toStringOrNull(m.title)), ''), m.name) AS name, m.size AS size,
   m.effective_size AS effective_size, m.members AS members, m.stability AS stability, m.parent AS parent,
   up.uid AS parent_uid, m.ended AS ended, m.successor AS successor,
-  coalesce(nullIf(trim(toStringOrNull(heir.title)), ''), heir.name) AS successor_name, choice = 1 AS kept
+  coalesce(nullIf(trim(toStringOrNull(heir.title)), ''), heir.name) AS successor_name, choice = 1 AS kept,
+  m.moduland_known AS known, m.moduland_remainder AS remainder

@@ -12,5 +12,5 @@ RETURN m.module AS module, coalesce(nullIf(trim(toStringOrNull(m.title)), ''), m
   m.stability AS stability, m.uid AS uid,
   head(COLLECT {
     MATCH (up:ModulandModule {network: $network, level: m.level + 1, module: m.parent}) RETURN up.uid
-  }) AS parent_uid
+  }) AS parent_uid, m.moduland_known AS known, m.moduland_remainder AS remainder
 ORDER BY precedence DESC, module

@@ -11,10 +11,12 @@ CALL () {
   RETURN m, 'ended' AS state, [key IN ['ended', 'successor'] WHERE NOT key IN coalesce(m.moduland_own, [])
     AND CASE key WHEN 'ended' THEN m[key] IS :: ZONED DATETIME ELSE m[key] IS :: INTEGER END] + 'moduland_own' AS ours
 }
-WITH * WHERE $uid < 0 OR m.uid = $uid
+// Under these names, a value is ours if it equals its twin.
+WITH *, ['known', 'remainder'] AS later WHERE $uid < 0 OR m.uid = $uid
 WITH m, state,
   [key IN keys(m) WHERE NOT key IN ours + ['title', 'network', 'run', 'level', 'module', 'name', 'uid', 'size',
-    'effective_size', 'effective_degree', 'parent', 'members', 'stability']] AS keys,
+    'effective_size', 'effective_degree', 'parent', 'members', 'stability'] + [name IN later | 'moduland_' + name]
+    AND NOT (key IN later AND coalesce(m[key] = m['moduland_' + key], false))] AS keys,
   [label IN labels(m) WHERE NOT label STARTS WITH 'Moduland'] AS labels,
   COLLECT {
     // A type's name doesn't make a relationship ours: it must also have the shape that a run gives it.

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .service.computing.analysis import analyze
     from .service.computing.comparison import compare
     from .service.computing.compiling import prepare
+    from .service.computing.graphrag import graphrag_communities
     from .service.computing.studies import attack, zone
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "attack",
     "compare",
     "connect",
+    "graphrag_communities",
     "prepare",
     "zone",
 ]
@@ -46,6 +48,7 @@ _HOMES = {
     "attack": ".service.studies",
     "zone": ".service.studies",
     "compare": ".service.comparison",
+    "graphrag_communities": ".service.computing.graphrag",
     "prepare": ".service.computing.compiling",
     "Client": ".service.client",
     "connect": ".service.client",

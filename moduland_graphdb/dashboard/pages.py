@@ -186,6 +186,7 @@ def module_page(read: Reader) -> Any:
     return render_template(
         "module.html",
         path=read.ancestors(focus),
+        marks=read("module", uid=focus.uid)[0] if focus.uid is not None else {},
         nodes=nodes,
         members=read("members", **place, limit=MEMBERS),
         download=url_for("api.query", network=read.name, query="members", **named, limit=most, format="csv"),

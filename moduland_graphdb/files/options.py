@@ -36,7 +36,7 @@ Format = Literal[
     "cx",
     "apoc",
 ]
-ExportFormat = Literal["csv", "parquet", "graphml", "gexf"]
+ExportFormat = Literal["csv", "parquet", "graphml", "gexf", "graphrag"]
 Answer = Literal["yes", "no"]
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "pipe": "|", "space": " "}

@@ -390,7 +390,7 @@ class Client:
         *,
         attributes: str | Sequence[str] = (),
     ) -> builtins.list[Path]:
-        """Write the current run into a folder, as csv, parquet, graphml or gexf. Returns the files.
+        """Write the current run into a folder, as csv, parquet, graphml, gexf or graphrag. Returns the files.
 
         Args:
             attributes: properties of your nodes, to go beside their results.
@@ -400,11 +400,15 @@ class Client:
         """
         from ..files.export.attributes import chosen, named
         from ..files.export.writing import check_target, write_tables
+        from .database import runs
 
         check_target(out, format)
         wanted = named(attributes)
         tables, held = stored_tables.with_attributes(self._job, _name(name), wanted)
-        return write_tables(tables, out, format, chosen(held, wanted) if wanted else None, self.progress)
+        index = runs.read_graphrag_index(self._job, name) if format == "graphrag" else None
+        return write_tables(
+            tables, out, format, chosen(held, wanted) if wanted else None, self.progress, index
+        )
 
     def list(self) -> pd.DataFrame:
         """A row for each network, with its size, its status and its current run.

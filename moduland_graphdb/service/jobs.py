@@ -12,7 +12,7 @@ from filelock import Timeout
 from ..errors import InputError, exporting
 from ..files.combine import combine
 from ..files.export.attributes import chosen, held
-from ..files.export.writing import check_ids, check_target, write_tables
+from ..files.export.writing import check_ids, check_network, check_target, write_tables
 from ..files.locks import lock_for
 from ..model import property_rules
 from ..model.captions import captioned
@@ -56,7 +56,8 @@ def check_job(job: Job, progress: Progress = SILENT) -> NetworkData | None:
         if not analysis.validate(data, job.method)[0].network.links:
             raise InputError("its sources have no links but loops and zero weights; check them")
         clashes.refuse_attributes(data, job.write_back)
-        _check_exports(job, data)
+        for _, format in job.exports:
+            check_network(data, format)
         chosen(data, _wanted(job))
         return data
 
@@ -118,12 +119,14 @@ def run_job(
         with connect(**server, progress=progress) as client:
             run = _run(client._job, job, data)
             own = _attributes(client._job, job)
+            if data is None and any(format == "graphrag" for _, format in job.exports):
+                data = runs.read_graphrag_index(client._job, job.network)
         # From the result itself, which is whole even if the run wrote only some of it to the graph.
         facts = {"network": job.network, "run": run.run, "revision": run.revision}
         tables = Tables(run.result.table, run.summary | facts)
         files = []
         with exporting(run.run and run):
             for (out, format), names in zip(job.exports, job.attributes, strict=True):
-                files += write_tables(tables, out, format, own[list(names)], progress)
+                files += write_tables(tables, out, format, own[list(names)], progress, data)
     assert run.stored
     return JobReport(stored=run.stored, run=run, files=tuple(dict.fromkeys(files)))

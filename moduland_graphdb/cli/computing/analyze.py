@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ...files.options import ReadOptions
+from ...files.options import ExportFormat, ReadOptions
 from ...model.options import Options
 from ..arguments import Attributes, Caption
 from ..console import ConsoleProgress, printable
@@ -24,19 +24,21 @@ def analyze(
     reading: ReadOptions,
     caption: Caption = None,
     attributes: Attributes = None,
+    export: Annotated[ExportFormat, typer.Option(help="The format of the files that are written.")] = "csv",
 ) -> None:
-    """Find a file's modules with no database, and write the tables as CSV."""
+    """Find a file's modules with no database, and write the tables."""
     from ...files.export.attributes import chosen, named
-    from ...files.export.writing import check_target, write_tables
+    from ...files.export.writing import check_network, check_target, write_tables
     from ...model.captions import captioned
     from ...service.computing.analysis import compute, load
 
     progress = ConsoleProgress()
-    check_target(out, directed=method.directed)
+    check_target(out, export, directed=method.directed)
     data = captioned(load(file, reading, method, progress), caption)
     own = chosen(data, named(attributes))
+    check_network(data, export)
     result = compute(data, method, progress)
-    written = write_tables(result, out, attributes=own, progress=progress)
+    written = write_tables(result, out, export, own, progress, data)
     print_summary(result.summary)
     progress.note(f"Wrote {', '.join(path.name for path in written)} in {out}.")
 

@@ -1,11 +1,12 @@
 """`query`, `changes` and `export`: reading results from the database."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...errors import InputError
+from ...files.options import ExportFormat
 from ...store import names
 from ...store.options import Connection
 from ...store.queries import library
@@ -96,9 +97,7 @@ def export(
     name: Name,
     out: Annotated[Path, typer.Option(help="The folder for the files.", metavar="DIR")],
     connection: Connection,
-    format: Annotated[
-        Literal["csv", "parquet", "graphml", "gexf"], typer.Option(help="Their format.")
-    ] = "csv",
+    format: Annotated[ExportFormat, typer.Option(help="Their format.")] = "csv",
     attributes: Attributes = None,
 ) -> None:
     """Write a network's current run to files."""

@@ -16,10 +16,13 @@ from ...errors import InputError
 from ...model.tables import COLUMNS
 from ..locks import lock_for
 from ..options import ExportFormat
+from . import graphrag
 
 SUMMARY = "summary.json"
 _STAGE = ".moduland-export"
-_POSSIBLE = {f"{name}.{format}" for name in (*COLUMNS, "network") for format in get_args(ExportFormat)}
+_POSSIBLE = {f"{name}.{format}" for name in (*COLUMNS, "network") for format in get_args(ExportFormat)} | {
+    graphrag.FILE
+}
 
 
 class ExportFolder:

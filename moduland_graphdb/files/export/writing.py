@@ -1,4 +1,4 @@
-"""A result as files: tables for BI tools, or one graph file for Cytoscape and Gephi."""
+"""A result as files: tables for BI tools, one graph file for Cytoscape and Gephi, or GraphRAG's."""
 
 import json
 import os
@@ -10,9 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from ...errors import InputError
+from ...model.data import NetworkData
 from ...model.tables import COLUMNS, Tables
 from ...progress import SILENT, Progress, paced
 from ..options import ExportFormat
+from . import graphrag
 from .attributes import WithAttributes
 from .folder import SUMMARY, ExportFolder
 from .frames import csv_pieces, with_keys
@@ -34,27 +36,37 @@ def check_ids(ids: Iterable[str], format: str) -> None:
         check_xml(ids)
 
 
+def check_network(data: NetworkData, format: str) -> None:
+    """The same for a network that has been read with all of its attributes."""
+    check_ids(data.ids, format)
+    if format == "graphrag":
+        graphrag.check(data)
+
+
 def write_tables(
     tables: Tables,
     out: str | os.PathLike[str],
     format: str = "csv",
     attributes: pd.DataFrame | None = None,
     progress: Progress = SILENT,
+    index: NetworkData | None = None,
 ) -> list[Path]:
     """Write the result and summary.json into the folder, all or nothing, and return the files.
 
     The files of an earlier export of another result are removed. No other file is touched.
-    `attributes`, indexed by id, go with the nodes.
+    `attributes`, indexed by id, go with the nodes. The format graphrag needs the network, as `index`.
     """
     if attributes is not None and len(attributes.columns):
         tables = WithAttributes(tables, attributes, for_graph=format in _GRAPH_WRITERS)
     summary = tables.summary
     rows = summary.get("links", 0) + summary.get("nodes", 0) * (1 + len(summary.get("levels", ())))
     with paced(progress, "writing tables", rows, 3e4 if format in _GRAPH_WRITERS else 6e5):
-        return _write(tables, out, format)
+        return _write(tables, out, format, index)
 
 
-def _write(tables: Tables, out: str | os.PathLike[str], format: str) -> list[Path]:
+def _write(tables: Tables, out: str | os.PathLike[str], format: str, index: NetworkData | None) -> list[Path]:
+    from pyarrow import parquet
+
     names = _file_names(format, tables.table_names)
     folder = ExportFolder(Path(out))
     with folder.replacing(names, json.loads(json.dumps(tables.summary))) as stage:
@@ -62,6 +74,12 @@ def _write(tables: Tables, out: str | os.PathLike[str], format: str) -> list[Pat
             if format in _GRAPH_WRITERS:
                 with (stage / name).open("w", encoding="utf-8", newline="\n") as file:
                     _GRAPH_WRITERS[format](tables, file)
+            elif format == "graphrag":
+                if index is None:
+                    raise InputError(
+                        "the format graphrag needs the network that was analyzed: give it as index"
+                    )
+                parquet.write_table(graphrag.communities(tables, index), stage / name)
             else:
                 write = _write_csv if format == "csv" else _write_parquet
                 write(with_keys(tables, Path(name).stem), stage / name)
@@ -73,6 +91,8 @@ def _file_names(format: str, tables: list[str]) -> list[str]:
         raise InputError(
             f"the export format must be one of {', '.join(get_args(ExportFormat))}, not {format!r}"
         )
+    if format == "graphrag":
+        return [graphrag.FILE]
     return [f"{name}.{format}" for name in (["network"] if format in _GRAPH_WRITERS else tables)]
 
 

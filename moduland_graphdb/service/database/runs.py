@@ -6,7 +6,10 @@ from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from ...errors import ModulandError
+from ...files.export import graphrag
 from ...model.changing.continuity import USUAL, Continuity
 from ...model.changing.loss import ANY_LOSS
 from ...model.data import NetworkData
@@ -20,7 +23,7 @@ from ...store.networks import projections
 from ...store.networks.projections import ProjectReport
 from ...store.options import IngestMode, Projection, WriteBack
 from ...store.publishing.recovery import exclusive
-from ...store.read import snapshots
+from ...store.read import naming, snapshots
 from ...store.read.scanning import ReadRequest
 from ...store.results import clashes
 from ...store.results.run import begin
@@ -103,6 +106,20 @@ def read(database: Database, name: str, options: Options, node_properties: Seque
         database, name, lambda: snapshots.read(database, catalog.whole(database, name), wanted, progress)
     )
     return _told(snapshot.data, progress)
+
+
+def read_graphrag_index(database: Database, name: str) -> NetworkData:
+    """The network with the attributes that an export for GraphRAG needs."""
+    wanted = ReadRequest(node_properties=graphrag.NODE_PROPERTIES, link_properties=graphrag.LINK_PROPERTIES)
+
+    def index() -> NetworkData:
+        network = catalog.whole(database, name)
+        data = snapshots.read(database, network, wanted, database.progress).data
+        # An ingested node's own `id` is its title. The entity's, if it was given, has another name.
+        lacks_ids = not network.projection and naming.stored_names(network, "nodes", ["id"]) == ["id"]
+        return replace(data, node_attributes=pd.DataFrame()) if lacks_ids else data
+
+    return consistency.consistently(database, name, index)
 
 
 def run(database: Database, name: str, request: RunRequest) -> RunReport:

@@ -6,9 +6,9 @@ from ..catalog import StoredNetwork
 from . import library
 
 _OF_MEMBERS = """alike ancestors bridges-between core hierarchy-down hierarchy-up make-up member-properties
-    members missing-links module-map neighbours node-modules similar subgraph top-members"""
+    likely-members members missing-links module-map neighbours node-modules similar subgraph top-members"""
 _NEEDED_BY = {
-    "nodes": "bridges hubs overlapping node search",
+    "nodes": "bridges hubs likely-members overlapping node search",
     "memberships": _OF_MEMBERS,
     "links": "core highest-links",
 }

@@ -29,6 +29,8 @@ EXTREMES = {
         CREATE (old:ModulandKept) SET old = properties(m), old.uid = 100000 + m.uid, old.successor = m.uid
         CREATE (:ModulandChange {{network: $network, run: run.id, revision: 0, change: 'merged', level: 0,
             from_uid: old.uid, to_uid: m.uid, nodes: 2}})""",
+    "module 0 holds a known group": f"""MATCH {_MODULE} WHERE m.module = 0 SET m.moduland_known = 'ring'
+        WITH m MATCH (n)-[r:IN_MODULE]->(m) SET r.rank = 1, n.moduland_known_affinity = 0.5""",
     "every node has moved": f"""MATCH {_RUN} MATCH {_NODE} WITH run, collect(n.id) AS ids
         CREATE (:ModulandChange {{network: $network, run: run.id, revision: 0, change: 'moved', level: 0,
             from_uid: 0, to_uid: 1, nodes: size(ids), ids: ids, captions: ids}})""",

@@ -17,6 +17,7 @@ from ..densities import likely_moves
 _STRAY = 1 / 3  # of the known nodes that a group would have if it were part of their own
 _GOES_ON, _STEPS, _RIVALS = 0.9, 16, 8
 _NEAR = 0.7  # the chance that a walk goes on, in ranking nodes
+_DOUBT = 4  # links that lead nowhere, so that one link of one counts for less than three of ten
 
 
 class Known(NamedTuple):
@@ -89,7 +90,9 @@ def affinities(graph: CsrGraph, label: np.ndarray, known: np.ndarray) -> np.ndar
     That is 1 for known nodes, and NaN in groups that have none.
     """
     steps = _steps(graph)
-    steps.data *= _NEAR * (np.repeat(label, np.diff(graph.indptr)) == label[graph.neighbour])
+    degree = np.diff(graph.indptr)
+    onward = np.repeat(_NEAR * degree / (degree + _DOUBT), degree)
+    steps.data *= onward * (np.repeat(label, degree) == label[graph.neighbour])
     chance = (known >= 0).astype(float)
     for _ in range(_STEPS):
         chance = np.where(known >= 0, 1.0, steps @ chance)

@@ -82,7 +82,7 @@ def _counted(
     placeable = np.asarray(evidence.vectors.any(axis=1))
     over = left_over(component, best, options.modules, known, placeable)
     unplaced = over & (np.bincount(component, placeable) == 0)[component]
-    has_remainder = bool(unplaced.any()) and options.modules > known.max() + 1
+    has_remainder = bool(unplaced.any() and options.modules > known.max() + 1)
     label, kept = np.full(len(best), -1), np.flatnonzero(~over)
     if len(kept):
         part = induced(graph, kept, np.full(len(best), -1, np.int32))
@@ -108,7 +108,7 @@ def _around(
         return len(np.unique(label[counted]))
 
     lower: list[np.ndarray] = []
-    if count(labels[0]) > count(wanted) and (best or count(wanted) <= DISTINCT * count(labels[0])):
+    if count(labels[0]) > count(wanted):
         both = in_order_seen(labels[0].astype(np.int64) * _count(wanted) + wanted)
         was_cut = np.bincount(both)[both] < np.bincount(labels[0])[labels[0]]
         lower.append(after_likely_moves(graph, both, np.flatnonzero(was_cut), wanted))

@@ -33,6 +33,10 @@ def left_over(
         kept &= ~tiny
         if modules and not kept.any():
             kept[nodes.argmax()] = True
+        # Those that stay must have a node for each module.
+        others = np.flatnonzero(~kept)[np.argsort(-nodes[~kept], kind="stable")]
+        lacking = modules - (kept[component] & (known < 0)).sum()
+        kept[others[np.cumsum(nodes[others]) - nodes[others] < lacking]] = True
         return np.asarray(~kept[component])
 
     over = keeping(free)
