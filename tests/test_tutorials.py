@@ -44,7 +44,7 @@ def follow(moduland, tmp_path, monkeypatch):
             elif language == "cypher":
                 done = database.execute_query(block)
                 assert done.records or done.summary.counters.contains_updates, block
-            else:
+            elif language == "text":
                 assert "\n" + steady(block) in "\n" + steady(printed)
                 shown += 1
         return shown
@@ -56,6 +56,10 @@ def follow(moduland, tmp_path, monkeypatch):
 def test_a_tutorial_goes_as_shown_and_leaves_nothing_behind(page, driver, follow):
     assert follow(page, driver) > 5
     assert driver.execute_query("MATCH (n) RETURN labels(n)").records == []
+
+
+def test_the_steering_examples_print_what_is_shown(driver, follow):
+    assert follow("docs/steering.md", driver) > 0
 
 
 def test_the_concepts_commands_print_what_is_shown(follow):

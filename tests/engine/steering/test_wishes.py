@@ -86,6 +86,12 @@ def test_small_modules_join_their_closest_and_the_rest_are_counted():
     assert analyze(pairs_of_cliques(), min_size=10, max_size=12).summary["under_min_size"] == 12
 
 
+def test_both_bounds_hold_where_the_weakest_cut_leaves_too_little():
+    graph = nx.complete_graph(10)
+    graph.add_edges_from([(10, 11), (10, 0), (10, 1), (11, 0), (11, 1)])
+    assert modules(analyze(graph, min_size=4, max_size=10)) == as_sets([[0, 1, 10, 11], range(2, 10)])
+
+
 def test_known_nodes_join_two_groups_and_the_others_stay():
     known = {0: "ring", 1: "ring", 30: "ring", 31: "ring", 60: 7}
     result = analyze(having(planted(5, 30), case=known), known="case")

@@ -1,5 +1,7 @@
 """Groups of at most, and of at least, so many nodes."""
 
+from collections import Counter
+
 import numpy as np
 from scipy import sparse
 
@@ -20,8 +22,8 @@ def bounded(
 
     No group leaves its own of the broader ones `within`.
     """
-    parts = _cut(graph, label, most, seed)
-    parts = without_small(graph if within is None else inside(graph, within), parts, least, most)
+    graph = graph if within is None else inside(graph, within)
+    parts = _filled_up(graph, without_small(graph, _cut(graph, label, most, seed), least, most), least)
     if np.bincount(label).max() <= most:
         return parts
     origin = inside(graph, majority(parts, label)[parts])
@@ -36,6 +38,28 @@ def without_small(graph: CsrGraph, label: np.ndarray, least: int, most: float = 
     return joined(
         graph, label, lambda w, a, b: w / min(a, b), sizes, lambda a, b: min(a, b) < least and a + b <= most
     )
+
+
+def _filled_up(graph: CsrGraph, label: np.ndarray, least: int) -> np.ndarray:
+    """A small group whose neighbours are full takes their closest nodes, if they can spare enough."""
+    label, sizes = label.copy(), np.bincount(label)
+    members = groups_of(label, len(sizes))
+    for group in np.flatnonzero((sizes < least) & (np.bincount(label, np.diff(graph.indptr)) > 0)):
+        pull, taken, newest = Counter[int](), dict[int, int](), members[group].tolist()
+        while sizes[group] < least:
+            for node in newest:
+                ends = slice(graph.indptr[node], graph.indptr[node + 1])
+                others = graph.neighbour[ends]
+                pull.update(
+                    dict(zip(others.tolist(), graph.weight[ends] / graph.volume[others], strict=True))
+                )
+            if not (newest := [node for node, _ in pull.most_common() if sizes[label[node]] > least][:1]):
+                break
+            taken[newest[0]] = home = label[newest[0]]
+            label[newest[0]], sizes[home], sizes[group] = group, sizes[home] - 1, sizes[group] + 1
+        for node, home in taken.items() if sizes[group] < least else ():
+            label[node], sizes[home], sizes[group] = home, sizes[home] + 1, sizes[group] - 1
+    return label
 
 
 def inside(graph: CsrGraph, label: np.ndarray) -> CsrGraph:
