@@ -6,6 +6,7 @@
 MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run:ModulandRun)
 CALL (run) {
   MATCH (m:ModulandModule {network: $network, level: $level}) WHERE $parent < 0
+    AND NOT coalesce(m.moduland_volume = 0 AND m.members = 1, false)
   RETURN m, 1.0 AS share
   UNION ALL
   MATCH (m:ModulandModule)-[p:PART_OF]->(:ModulandModule {network: $network, level: $level + 1, module: $parent})
@@ -46,5 +47,5 @@ RETURN m.module AS module, coalesce(nullIf(trim(toStringOrNull(m.title)), ''), m
     RETURN {id: id, size: size, name: coalesce(head([i IN range(0, coalesce(size(run.captions), 0) - 1)
       WHERE run.caption_labels[i] IN labels(n) + ['', n[run.side]] AND trim(toStringOrNull(head([] + n[run.captions[i]]))) <> ''
       | toStringOrNull(head([] + n[run.captions[i]]))]), id)}
-  } AS nodes, m.members AS members, m.stability AS stability, m.uid AS uid
+  } AS nodes, m.members AS members, m.stability AS stability, m.uid AS uid, m.moduland_description AS description
 ORDER BY size * share DESC, module

@@ -5,7 +5,7 @@ MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run:ModulandRun)
 CALL (run) {
   MATCH (m:ModulandModule {network: $network, uid: $uid})
   RETURN 0 AS choice, m {.level, .module, .name, .title, .size, .effective_size, .parent, .members, .stability,
-    .moduland_known, .moduland_remainder} AS m
+    .moduland_density, .moduland_conductance, .moduland_significance, .moduland_description, .moduland_known, .moduland_remainder} AS m
   UNION ALL
   MATCH (m:ModulandKept {network: $network, uid: $uid}) WHERE m.level IS NOT NULL AND m.module IS NOT NULL
   RETURN 1 AS choice, m {.level, .name, .title, .ended, .successor} AS m
@@ -23,4 +23,6 @@ RETURN toInteger($uid) AS uid, CASE choice WHEN 0 THEN 'current' ELSE 'ended' EN
   m.effective_size AS effective_size, m.members AS members, m.stability AS stability, m.parent AS parent,
   up.uid AS parent_uid, m.ended AS ended, m.successor AS successor,
   coalesce(nullIf(trim(toStringOrNull(heir.title)), ''), heir.name) AS successor_name, choice = 1 AS kept,
+  m.moduland_density AS density, m.moduland_conductance AS conductance,
+  m.moduland_significance AS significance, m.moduland_description AS description,
   m.moduland_known AS known, m.moduland_remainder AS remainder

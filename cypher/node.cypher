@@ -53,4 +53,6 @@ RETURN $node AS id, measured[run.prefix + 'module'] AS module, measured[run.pref
   CASE WHEN 'best_uid' IN run.node_measures THEN measured[run.prefix + 'best_uid'] END AS best_uid,
   coalesce(head([i IN range(0, coalesce(size(run.captions), 0) - 1)
     WHERE run.caption_labels[i] IN labels(n) + ['', n[run.side]] AND trim(toStringOrNull(head([] + n[run.captions[i]]))) <> ''
-    | toStringOrNull(head([] + n[run.captions[i]]))]), $node) AS caption
+    | toStringOrNull(head([] + n[run.captions[i]]))]), $node) AS caption,
+  CASE WHEN 'brokerage' IN run.node_measures THEN measured[run.prefix + 'brokerage'] END AS brokerage,
+  CASE WHEN 'known_affinity' IN run.node_measures THEN measured[run.prefix + 'known_affinity'] END AS known_affinity

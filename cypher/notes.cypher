@@ -12,7 +12,7 @@ CALL () {
     AND CASE key WHEN 'ended' THEN m[key] IS :: ZONED DATETIME ELSE m[key] IS :: INTEGER END] + 'moduland_own' AS ours
 }
 // Under these names, a value is ours if it equals its twin.
-WITH *, ['known', 'remainder'] AS later WHERE $uid < 0 OR m.uid = $uid
+WITH *, ['density', 'conductance', 'significance', 'volume', 'description', 'known', 'remainder'] AS later WHERE $uid < 0 OR m.uid = $uid
 WITH m, state,
   [key IN keys(m) WHERE NOT key IN ours + ['title', 'network', 'run', 'level', 'module', 'name', 'uid', 'size',
     'effective_size', 'effective_degree', 'parent', 'members', 'stability'] + [name IN later | 'moduland_' + name]

@@ -11,11 +11,12 @@ from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .model.data import NetworkData
+    from .model.explaining.reasons import Explanation
     from .model.result import Result
     from .model.tables import Tables
     from .service.client import Client, connect
     from .service.computing.analysis import analyze
-    from .service.computing.comparison import compare
+    from .service.computing.comparison import compare, compare_modules
     from .service.computing.compiling import prepare
     from .service.computing.graphrag import graphrag_communities
     from .service.computing.studies import attack, zone
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Client",
     "DatabaseError",
+    "Explanation",
     "InputError",
     "ModulandError",
     "ModulandWarning",
@@ -33,6 +35,7 @@ __all__ = [
     "analyze",
     "attack",
     "compare",
+    "compare_modules",
     "connect",
     "graphrag_communities",
     "prepare",
@@ -47,6 +50,8 @@ _HOMES = {
     "analyze": ".service.analysis",
     "attack": ".service.studies",
     "zone": ".service.studies",
+    "compare_modules": ".service.computing.comparison",
+    "Explanation": ".model.explaining.reasons",
     "compare": ".service.comparison",
     "graphrag_communities": ".service.computing.graphrag",
     "prepare": ".service.computing.compiling",

@@ -24,6 +24,13 @@ def check(known: Collection[str], repeatable: Collection[str] = ()) -> None:
     choice("empty", EMPTY)
 
 
+def required(name: str) -> str:
+    """Text that must be given."""
+    if not (text := request.args.get(name)):
+        raise InputError(f"the parameter {name} is missing: add {name}= to the address")
+    return text
+
+
 def choice(name: str, values: Sequence[str]) -> str:
     """One of the values; the first unless another is given."""
     if (given := request.args.get(name, values[0])) not in values:

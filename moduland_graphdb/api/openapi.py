@@ -11,7 +11,14 @@ from .limits import Limits
 
 Json = dict[str, Any]
 
-_TYPES = {"text": "string", "str": "string", "int64": "integer", "Int64": "integer", "float64": "number"}
+_TYPES = {
+    "text": "string",
+    "str": "string",
+    "int64": "integer",
+    "Int64": "integer",
+    "float64": "number",
+    "boolean": "boolean",
+}
 _ERRORS = {
     "400": "A parameter is unknown, missing or out of range, or the answer has too many rows.",
     "401": "The server has a token, and the request doesn't carry it.",
@@ -56,6 +63,7 @@ def describe(limits: Limits, root: str = "") -> Json:
         paths[f"/api/networks/{{network}}/queries/{name}"] = _get(
             f"query-{name}", "queries", query.purpose, [*of_result, *_of_query(query, limits)]
         )
+    paths |= _of_explaining(of_result)
     api = _parameter("api", "This API's address as Superset reaches it; else the one that was asked.")
     bundle = _get("superset", "networks", "A dashboard for Apache Superset to import.", [network, api])
     bundle["get"]["responses"]["200"] = {"description": "The bundle.", "content": {"application/zip": {}}}
@@ -81,6 +89,42 @@ def _parameter(name: str, meaning: str, kind: str = "text", required: bool = Fal
             f"{meaning} Or best: the one to read first.",
         )
     return {"name": name, "in": "query", "description": meaning, "required": required, "schema": typed}
+
+
+def _of_explaining(of_result: list[Json]) -> Json:
+    start, texts = "/api/networks/{network}", {"type": "string"}
+    level = _parameter("level", "The level.", "integer", minimum=0)
+    properties = _parameter(
+        "property", "Properties of your nodes to test; else the useful ones.", "array", items=texts
+    )
+    other = _parameter("other", "Another network.", required=True)
+    paths = {
+        f"{start}/profile": _get(
+            "profile", "explaining", "What sets each module apart.", [*of_result, level, properties]
+        ),
+        f"{start}/compare": _get(
+            "compare",
+            "explaining",
+            "Each module's best match in another network.",
+            [*of_result, level, other],
+        ),
+    }
+    for name, purpose, given in (
+        ("explain", "Why a node is in its modules.", _parameter("node", "The node's id.", required=True)),
+        (
+            "place",
+            "Where a new node would go.",
+            _parameter("link", "NODE, or NODE=WEIGHT.", "array", True, items=texts),
+        ),
+    ):
+        path = paths[f"{start}/{name}"] = _get(
+            name, "explaining", purpose, [of_result[0], of_result[-1], given]
+        )
+        path["get"]["responses"]["200"] = {
+            "description": "The reasons.",
+            "content": {"application/json": {"schema": {"type": "object"}}},
+        }
+    return paths
 
 
 def _of_table(table: str, limits: Limits) -> list[Json]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -13,7 +14,9 @@ from werkzeug.routing import PathConverter
 from ..drawing.reader import Reader
 from ..errors import InputError
 from ..model.changing.status import ADVICE, RunStatus
+from ..model.explaining.reasons import Explanation, typed_links
 from ..service.client import Client, check_table
+from ..service.database.explaining import UnknownNode
 from ..service.views.reading import find, of_one_run
 from ..store.queries import answering, library, required_parts
 from ..store.read.stored_tables import parts_of
@@ -165,6 +168,70 @@ def table(network: str, table: str) -> Response:
         if end < len(frame):
             following = {**request.args.to_dict(flat=False), "offset": end, "version": of_pages}
             response.headers["Link"] = f'<?{urlencode(following, doseq=True)}>; rel="next"'
+        return response
+
+    return _of_one_result(network, answer)
+
+
+@blueprint.get("/networks/<name:network>/profile")
+def profile(network: str) -> Response:
+    """The traits that set each module apart."""
+    arguments.check([*arguments.COMMON, "version", "level", "property"], repeatable=["property"])
+
+    def answer(read: Reader) -> Response:
+        found = current_client().profile(
+            network, level=_level(read, "profile"), properties=request.args.getlist("property")
+        )
+        return replies.of_frame("profile", found, str(pd.util.hash_pandas_object(found).sum()), read.facts)
+
+    return _of_one_result(network, answer)
+
+
+@blueprint.get("/networks/<name:network>/compare")
+def compare(network: str) -> Response:
+    """Each module's best match in another network."""
+    arguments.check([*arguments.COMMON, "version", "level", "other"])
+    client, other = current_client(), arguments.required("other")
+
+    def answer(read: Reader) -> Response:
+        from ..service.computing.comparison import compare_modules
+
+        find(client, other).need("memberships")
+        read.need("memberships")
+        sides = (client.table(name, "memberships") for name in (network, other))
+        found = compare_modules(*sides, level=_level(read, "compare") or 0)
+        return replies.of_rows(
+            "compare", list(found.columns), found.astype(object).to_numpy().tolist(), read.facts
+        )
+
+    return _of_one_result(network, answer)
+
+
+@blueprint.get("/networks/<name:network>/explain")
+def explain(network: str) -> Response:
+    """Why a node is in its modules."""
+    arguments.check(["node", "version"])
+    return _explained(network, partial(current_client().explain, network, arguments.required("node")))
+
+
+@blueprint.get("/networks/<name:network>/place")
+def place(network: str) -> Response:
+    """Where a new node with these links would go."""
+    arguments.check(["link", "version"], repeatable=["link"])
+    arguments.required("link")
+    return _explained(
+        network, partial(current_client().place, network, typed_links(request.args.getlist("link")))
+    )
+
+
+def _explained(network: str, explanation: Callable[[], Explanation]) -> Response:
+    def answer(read: Reader) -> Response:
+        read.need("memberships")
+        try:
+            response = jsonify(explanation().record())
+        except UnknownNode as error:
+            raise Problem(404, str(error)) from None
+        response.headers[replies.VERSION] = replies.version_of(read.facts) or ""
         return response
 
     return _of_one_result(network, answer)

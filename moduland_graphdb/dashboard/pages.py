@@ -27,6 +27,7 @@ MEMBERS, MOST_PROPERTIES = 15, 1000
 HIGHEST, MOST_HUBS = LEADERS, 200  # a run lists that many of its highest nodes, so none is searched for
 CHANGES, MOST_CHANGES = 50, 1000
 _RANKINGS_KEPT = 32
+_PROFILED_LINKS, _TRAITS_A_PROPERTY = 200_000, 4
 _OF_MODULES, _OF_NODES = ("born", "ended", "split", "merged"), ("moved", "joined", "left")
 
 View = Callable[[Reader], Any]
@@ -131,14 +132,17 @@ def version() -> dict[str, Any]:
 @_page("overview")
 def overview(read: Reader) -> str:
     """Levels, module sizes and runs."""
-    asked = whole("level")
+    asked, order = whole("level"), request.args.get("order", "size")
     level = min((read.facts["best_level"] or 0) if asked is None else asked, max(read.facts["levels"] - 1, 0))
     return render_template(
         "overview.html",
         level=level,
         levels=read("levels"),
         sizes=read("module-sizes", level=level),
-        modules=read("modules", level=level, limit=ROWS),
+        order=order,
+        modules=read("modules", level=level, limit=ROWS)
+        if order == "size"
+        else read("ranked-modules", level=level, limit=ROWS, order=order),
         runs=read("runs"),
         tables=[
             table
@@ -187,6 +191,7 @@ def module_page(read: Reader) -> Any:
         "module.html",
         path=read.ancestors(focus),
         marks=read("module", uid=focus.uid)[0] if focus.uid is not None else {},
+        traits=_traits(read, focus),
         nodes=nodes,
         members=read("members", **place, limit=MEMBERS),
         download=url_for("api.query", network=read.name, query="members", **named, limit=most, format="csv"),
@@ -200,6 +205,18 @@ def module_page(read: Reader) -> Any:
         else [],
         neighbours=read("neighbours", **place, limit=ROWS),
     )
+
+
+def _traits(read: Reader, focus: Module) -> list[Row] | None:
+    """None for a network that would take too long to read for a page."""
+    if read.facts["links"] > _PROFILED_LINKS:
+        return None
+    try:
+        found = current_client().profile(read.name, level=focus.level)
+    except InputError:  # it has no properties, or is from an earlier release
+        return []
+    own = found[found["module"] == focus.module].groupby("property").head(_TRAITS_A_PROPERTY)
+    return own.to_dict("records")
 
 
 @_page("landscape")
@@ -228,6 +245,7 @@ def hubs(read: Reader) -> str:
         log=chart.log,
         slope=chart.slope,
         notes=[f"Showing the {len(highest):,} highest of {total:,} nodes."] * (len(highest) < total),
+        brokers=_ranking(read, "brokers", ROWS),
         bridges=[row for row in _ranking(read, "bridges", ROWS) if row["bridgeness"] > 0],
         hubs=highest[:count],
     )
@@ -279,11 +297,15 @@ def node(read: Reader) -> str:
     if not (found := read("node", node=name)):
         raise Unavailable(f"network {read.name!r} has no node {name!r}: try searching for part of its id")
     memberships = read("node-modules", node=name)
+    why = None
     if memberships:
         g.focus = Module.of(memberships[0])
+        with suppress(InputError):  # a query may give links that can't be found again
+            why = current_client().explain(read.name, name)
     return render_template(
         "node.html",
         node=found[0],
+        why=why,
         memberships=memberships,
         path=read.ancestors(g.focus),
         similar=read("alike", node=name, limit=ROWS),

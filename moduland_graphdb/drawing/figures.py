@@ -38,6 +38,7 @@ def attack_figure(table: pd.DataFrame, name: str) -> Figure:
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
     styles = {"bridgeness": ("#0072b2", "-"), "betweenness": ("#d55e00", "--"), "degree": ("#444444", "-.")}
+    styles = ({"brokerage": ("#009e73", ":")} if "brokerage" in table else {}) | styles
     for measure, (colour, dashes) in styles.items():
         axes.plot(table["removed"], table[measure], dashes, color=colour, linewidth=2, label=measure)
     axes.set(xlabel="nodes removed", ylabel="network efficiency", xlim=(0, table["removed"].max()))

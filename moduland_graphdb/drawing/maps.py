@@ -105,6 +105,7 @@ def _module_map(read: Reader, level: int, rows: list[Row], title: str) -> Map:
 def _module_disc(level: int, row: Row, about: str, radius: float) -> Disc:
     """Without a colour: `_tell_apart` gives it one, once its neighbours are known."""
     count = number(row.get("effective_size") if row.get("members") is None else row["members"])
+    about = "\n".join(filter(None, [row.get("description"), about]))
     return Disc(Module.of(row, level), row["name"], about, [], radius, count, stability=row.get("stability"))
 
 

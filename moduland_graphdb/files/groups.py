@@ -58,6 +58,13 @@ def read_groups(
     return groups
 
 
+def read_sets(path: str | os.PathLike[str]) -> dict[str, list[str]]:
+    """Each set's members, from a GMT file."""
+    source = Source(name=os.fspath(path), options=ReadOptions(keep_ids=True))
+    load_with_header(source)
+    return {str(name): list(members) for name, members in _gene_sets(source).groupby("group")["id"]}
+
+
 def _from_file(source: Source, ids: set[str], lines: bool) -> pd.DataFrame:
     load_with_header(source)
     if source.suffix == "gmt" or (not lines and _looks_like_gmt(source, ids)):

@@ -12,8 +12,9 @@ import pandas as pd
 
 from .outcome import Level, Outcome, Profile
 
-# In a level's state: the known group that each module holds, and whether it is the remainder.
-KNOWN, REMAINDER = "known", "remainder"
+# The measures of modules that are in a level's state, under these names.
+KNOWN, REMAINDER, DESCRIPTION = "known", "remainder", "description"
+DENSITY, CONDUCTANCE, SIGNIFICANCE, VOLUME = COHESION = ("density", "conductance", "significance", "volume")
 _KINDS: dict[str, tuple[type, Callable[[np.ndarray], np.ndarray]]] = {
     "float64": (np.float64, np.isnan),
     "Int64": (np.int64, lambda values: values < 0),
@@ -80,9 +81,10 @@ def _mark(name: str, missing: object) -> Callable[[Outcome], np.ndarray]:
     return by_level(lambda level: level.state.of_modules.get(name, np.full(len(level.size), missing)))
 
 
-def _known_affinity(outcome: Outcome) -> np.ndarray:
-    found = outcome.known_affinity
-    return np.full(len(outcome.node_profile.height), np.nan) if found is None else found
+def _if_any(of: Callable[[Outcome], np.ndarray | None]) -> Callable[[Outcome], np.ndarray]:
+    return lambda outcome: (
+        np.full(len(outcome.node_profile.height), np.nan) if (found := of(outcome)) is None else found
+    )
 
 
 def _strongest_uid(outcome: Outcome, level: int) -> np.ndarray:
@@ -99,7 +101,8 @@ MEASURES: dict[str, list[Measure]] = {
         Measure("best_module", "Int64", lambda outcome: outcome.levels[outcome.best_level].members.strongest),
         Measure("uid", "Int64", lambda outcome: _strongest_uid(outcome, 0)),
         Measure("best_uid", "Int64", lambda outcome: _strongest_uid(outcome, outcome.best_level)),
-        Measure("known_affinity", "float64", _known_affinity),
+        Measure("brokerage", "float64", _if_any(lambda outcome: outcome.brokerage)),
+        Measure("known_affinity", "float64", _if_any(lambda outcome: outcome.known_affinity)),
     ],
     "links": [
         *_profiled(lambda outcome: outcome.link_profile),
@@ -112,6 +115,8 @@ MEASURES: dict[str, list[Measure]] = {
         Measure("members", "Int64", by_level(_members)),
         Measure("stability", "float64", by_level(_stability)),
         Measure("uid", "Int64", _uids),
+        *(Measure(name, "float64", _mark(name, np.nan), yields=True) for name in COHESION),
+        Measure(DESCRIPTION, "str", _mark(DESCRIPTION, None), yields=True),
         Measure(KNOWN, "str", _mark(KNOWN, None), yields=True),
         Measure(REMAINDER, "boolean", _mark(REMAINDER, False), yields=True),
     ],

@@ -36,7 +36,7 @@ def summary_html(
     listed = strongest.agg(lambda ids: ", ".join(map(read, ids.iloc[:_MEMBERS])))
     modules = modules.assign(
         name=modules["title"].fillna(modules["name"]), strongest=modules["module"].map(listed)
-    )[["module", "name", "members", "stability", "strongest"]]
+    )[["module", "name", "members", "stability", "strongest", "description"]]
     bridges = table("nodes").query("bridgeness > 0").nlargest(_BRIDGES, "bridgeness")
     levels = pd.DataFrame(summary["levels"]).rename(columns={"effective_modules": "effective modules"})
     pieces = [

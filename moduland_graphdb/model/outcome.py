@@ -1,7 +1,7 @@
 """What the engine computes, as arrays. The store writes these; `Result` makes tables of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +57,7 @@ class Profile(NamedTuple):
 
 
 class MethodState(NamedTuple):
-    """What a method keeps of a level, mostly for its next update, under names of its own. Those are stored.
+    """What else is kept of a level, by name: a method's needs for its next update, and later measures.
 
     Everything else treats it by its kind, and renumbers it with the modules.
 
@@ -84,7 +84,7 @@ class Level:
         links: the strongest few links of each module to others of this level.
         stability: how surely each module is found again, from 0 to 1; None where that was not measured.
         uid: each module's lasting number; None until it has been matched with an earlier result's.
-        state: what else the method that found it keeps.
+        state: what else is kept of it.
     """
 
     members: Memberships
@@ -124,6 +124,10 @@ class Level:
             zip((field.name for field in fields(Level)), (*values, stability, uid, state), strict=True)
         )
 
+    def having(self, of_modules: Mapping[str, np.ndarray]) -> "Level":
+        """The same with these values of its modules in its state."""
+        return replace(self, state=self.state._replace(of_modules={**self.state.of_modules, **of_modules}))
+
     own = property(lambda self: self.state.of_nodes.get("own"))
     price = property(lambda self: self.state.of_modules.get("price"))
     ascent = property(lambda self: self.state.upward.get("ascent"))
@@ -140,6 +144,7 @@ class Outcome:
         shares: every node's share of every level-0 module, before the cut at `min_share`.
         best_level: the level to read first.
         known_affinity: with known nodes, how close each node is to those of its module.
+        brokerage: None in a result of an earlier release.
     """
 
     node_index: np.ndarray
@@ -151,6 +156,7 @@ class Outcome:
     shares: sparse.csr_array
     best_level: int = 0
     known_affinity: np.ndarray | None = None
+    brokerage: np.ndarray | None = None
 
     def uids(self, level: int) -> np.ndarray:
         """A level's lasting numbers. With no earlier result, they count on through the levels."""

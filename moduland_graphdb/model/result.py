@@ -1,6 +1,6 @@
 """The result of one analysis."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
 from typing import Any
 
@@ -9,10 +9,12 @@ import pandas as pd
 from scipy import sparse
 
 from ..errors import InputError
+from ..progress import SILENT, Progress
+from .explaining import traits
 from .measures import measured, module_columns
 from .notebook import summary_html
 from .outcome import Memberships, Outcome
-from .tables import Tables
+from .tables import Tables, checked_level, position
 
 
 class Result(Tables):
@@ -21,6 +23,7 @@ class Result(Tables):
     Attributes:
         ids: the nodes' ids, in the order of `nodes`.
         outcome: the same result as read-only arrays.
+        subject: the nodes' attributes, for `profile`.
 
     >>> import networkx as nx
     >>> from moduland_graphdb import analyze
@@ -35,12 +38,14 @@ class Result(Tables):
         correlate: Callable[[], list[int]] | None = None,
         titles: Mapping[int, str] | None = None,
         captions: np.ndarray | None = None,
+        subject: traits.Subject | None = None,
     ) -> None:
         """`correlate` counts the hills' correlations if the run has not. `titles` are users' own, by uid."""
         super().__init__(self._columns, summary)
         self._correlate, self._titles = correlate, dict(titles or {})
         self._ids, self._outcome = ids, outcome
         self._captions = ids if captions is None else captions
+        self.subject = subject or traits.Subject(pd.DataFrame(index=range(len(ids))), [])
         _freeze((ids, outcome, captions))
 
     def __repr__(self) -> str:
@@ -81,6 +86,33 @@ class Result(Tables):
             raise InputError("correlations are computed only with --merge spearman")
         edges = np.linspace(-1, 1, len(pairs) + 1).round(6)
         return pd.DataFrame({"low": edges[:-1], "high": edges[1:], "pairs": pairs})
+
+    def profile(
+        self,
+        *,
+        level: int | None = None,
+        properties: str | Sequence[str] = (),
+        sets: Mapping[str, Iterable[Any]] | None = None,
+        progress: Progress = SILENT,
+    ) -> pd.DataFrame:
+        """The traits that set each module apart: a row for each that is more than chance.
+
+        Args:
+            level: the one to read first, unless given.
+            properties: the nodes' attributes to test. With neither these nor `sets`, the useful ones.
+            sets: named sets of nodes, such as gene sets, to test against the whole network.
+
+        >>> sorted(set(result.profile(properties="club")["value"]))
+        ['Mr. Hi', 'Officer']
+        """
+        level = checked_level(self._summary, level)
+        question = traits.Question([properties] if isinstance(properties, str) else properties, sets)
+        modules, label = self.modules.query("level == @level"), self.outcome.levels[level].members.strongest
+        return traits.profile(modules, label, (self.ids, self.captions), self.subject, question, progress)
+
+    def _captions_of(self, ids: Collection[str]) -> Mapping[str, str]:
+        places = np.flatnonzero(pd.Index(self.ids, dtype=object).isin(list(ids)))
+        return dict(zip(self.ids[places], self.captions[places], strict=True))
 
     def similarity(self, first: object, second: object) -> float:
         """The sum over level-0 modules of the smaller of two nodes' shares (V.6.e), from 0 to 1.
@@ -191,18 +223,6 @@ class Result(Tables):
             "share": members.share,
             "rank": members.rank,
         }
-
-
-def position(ids: np.ndarray, node: object) -> int:
-    """Where a node is among the ids; an unknown one is an error that suggests near matches."""
-    found = np.flatnonzero(ids == str(node))
-    if len(found):
-        return int(found[0])
-    text = str(node).casefold()
-    near = [repr(other) for other in ids if text in other.casefold()][:3]
-    raise InputError(
-        f"there is no node {str(node)!r}" + (f": did you mean {' or '.join(near)}?" if near else "")
-    )
 
 
 def _nullable(columns: Mapping[str, np.ndarray]) -> dict[str, Any]:

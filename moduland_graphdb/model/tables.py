@@ -1,7 +1,7 @@
 """The tables of one result, whether just computed or read back from the database."""
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,6 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..errors import InputError
+from .explaining import from_tables, reasons
 from .measures import MEASURES
 from .notebook import summary_html
 
@@ -46,6 +48,29 @@ def id_order(ids: Iterable[str]) -> np.ndarray:
     digits = pc.ascii_is_decimal(text)
     keys = {"words": pc.invert(digits), "length": pc.if_else(digits, pc.binary_length(text), 0), "id": text}
     return pc.sort_indices(pa.table(keys), [(name, "ascending") for name in keys]).to_numpy().astype(np.int64)
+
+
+def position(ids: np.ndarray, node: object) -> int:
+    """Where a node is among the ids; an unknown one is an error that suggests near matches."""
+    found = np.flatnonzero(ids == str(node))
+    if len(found):
+        return int(found[0])
+    text = str(node).casefold()
+    near = [repr(other) for other in ids if text in other.casefold()][:3]
+    raise InputError(
+        f"there is no node {str(node)!r}" + (f": did you mean {' or '.join(near)}?" if near else "")
+    )
+
+
+def checked_level(summary: Mapping[str, Any], level: int | None) -> int:
+    """The level if a result has it, or with None the one to read first."""
+    if level is None:
+        return int(summary.get("best_level", 0))
+    if level not in range(len(summary["levels"])):
+        raise InputError(
+            f"there is no level {level!r}: the result has levels 0 to {len(summary['levels']) - 1}"
+        )
+    return level
 
 
 class Tables:
@@ -122,6 +147,35 @@ class Tables:
     def module_links(self) -> pd.DataFrame:
         """The strongest few links of each module to others of its level."""
         return self.table("module_links")
+
+    def explain(self, node: object) -> reasons.Explanation:
+        """Why a node is in its modules.
+
+        >>> result.explain(5).levels[0].modules[0].module
+        2
+        """
+        nodes = self.nodes
+        row = nodes.iloc[position(nodes["id"].to_numpy(object), node)]
+        itself, *others = self._neighbours({row["id"]: 0.0} | from_tables.weights_at(self.links, row["id"]))
+        affinity = None if pd.isna(row["known_affinity"]) else float(row["known_affinity"])
+        return reasons.explanation(itself, others, self._summary, affinity)
+
+    def place(self, links: Mapping[Any, float] | Iterable[Any] | str) -> reasons.Explanation:
+        """Where a new node would go. `links` are the nodes that it is linked to, or those with weights.
+
+        >>> result.place([5, 6]).uid
+        2
+        """
+        weights, ids = reasons.weights_of(links), self.nodes["id"].to_numpy(object)
+        for node in weights:
+            position(ids, node)
+        return reasons.explanation(None, self._neighbours(weights), self._summary)
+
+    def _neighbours(self, weights: Mapping[str, float]) -> list[reasons.Neighbour]:
+        return from_tables.neighbours(weights, self.memberships, self.modules, self._captions_of(weights))
+
+    def _captions_of(self, ids: Collection[str]) -> Mapping[str, str]:
+        return {}
 
     def to_networkx(self) -> "nx.Graph":
         """The network with the results as attributes. A value that is missing is left out.

@@ -15,6 +15,8 @@ from ..files.options import ExportFormat, ReadOptions
 from ..model.captions import captioned
 from ..model.changing.continuity import Continuity
 from ..model.data import Graph, NetworkData
+from ..model.explaining.reasons import Explanation, weights_of
+from ..model.explaining.traits import Question
 from ..model.options import DEFAULT_TOLERANCE, Options, check_tolerance
 from ..model.property_rules import Properties
 from ..model.settings import either, split
@@ -30,7 +32,7 @@ from ..store.queries import answering
 from ..store.queries.answering import Answer, Request
 from ..store.read import stored_tables
 from ..store.session.connection import Opened, Py2neoGraph, open_database
-from .database import ingestion
+from .database import explaining, ingestion
 from .keywords import AnalysisKeywords, MethodKeywords, ProjectionKeywords, ReadingKeywords
 
 if TYPE_CHECKING:
@@ -354,6 +356,38 @@ class Client:
         Answer(columns=['next'], rows=[[2]])
         """
         return answering.answer(self._database, request, wait=wait)
+
+    def profile(
+        self,
+        name: str,
+        *,
+        level: int | None = None,
+        properties: str | Sequence[str] = (),
+        sets: Mapping[str, Iterable[Any]] | None = None,
+    ) -> pd.DataFrame:
+        """The traits that set each module apart, as `Result.profile` gives them. Writes nothing.
+
+        >>> sorted(set(client.profile("club")["value"]))
+        ['Mr. Hi', 'Officer']
+        """
+        question = Question([properties] if isinstance(properties, str) else properties, sets)
+        return explaining.profile(self._database, _name(name), level, question)
+
+    def explain(self, name: str, node: object) -> Explanation:
+        """Why a node is in its modules. Reads only that node's links.
+
+        >>> client.explain("club", 5).levels[0].modules[0].module
+        2
+        """
+        return explaining.explain(self._database, _name(name), str(node))
+
+    def place(self, name: str, links: Mapping[Any, float] | Iterable[Any] | str) -> Explanation:
+        """Where a new node would go, given the nodes that it is linked to, or those with weights.
+
+        >>> client.place("club", {5: 2, 0: 1}).levels[0].modules[0].module
+        2
+        """
+        return explaining.place(self._database, _name(name), weights_of(links))
 
     def tables(self, name: str) -> Tables:
         """The current run, read back from the graph. What it didn't write is empty, with a warning.

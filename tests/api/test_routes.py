@@ -239,3 +239,23 @@ def test_the_manuals_addresses_answer(web, page):
         r"http://127.0.0.1:8050(/api[^\s'\"`)]*)", (ROOT / f"docs/{page}.md").read_text("utf-8")
     )
     assert addresses and {web.get(each).status_code for each in addresses} == {200}
+
+
+def test_traits_reasons_and_matches(loaded, web, client):
+    explained = web.get(f"{API}/scales/explain?node=n5")
+    assert explained.json == client.explain("scales", "n5").record() and explained.headers["Moduland-Version"]
+    assert (
+        web.get(f"{API}/scales/place?link=n5=2&link=n6").json
+        == client.place("scales", {"n5": 2, "n6": 1}).record()
+    )
+    assert web.get(f"{API}/known/profile?property=club").json == client.profile(
+        "known", properties="club"
+    ).to_dict("records")
+    assert {row["f1"] for row in web.get(f"{API}/kitchen/compare?other=people").json} == {1.0}
+    refused = (
+        "scales/explain?node=nobody",
+        "scales/explain",
+        "scales/place?link=n5=-1",
+        "only nodes/explain?node=k1",
+    )
+    assert [web.get(f"{API}/{each}").status_code for each in refused] == [404, 400, 400, 409]

@@ -6,6 +6,7 @@ import networkx as nx
 import pandas as pd
 
 from moduland_graphdb import resources
+from tests.engine.steering.shapes import having
 from tests.support.graphs import Neo, karate, links, own_graph, project_club
 from tests.support.method import nested_groups
 
@@ -95,6 +96,7 @@ def as_released(neo, network):
 INGESTED = {
     "kitchen": (kitchen(), {}),
     "scales": (nested(), {"preset": "auto"}),
+    "known": (having(nx.karate_club_graph(), side={0: "a", 33: "b"}), {"preset": "auto", "known": "side"}),
     "noise": (nx.gnm_random_graph(120, 500, seed=1), {"preset": "auto"}),
     "arrows": (kitchen(), {"preset": "exact", "directed": True}),
     ODD_NAME: (odd(), {}),

@@ -12,10 +12,11 @@ from ...model.options import MEMBER_SHARE, Options
 from ...store.options import Connection
 from ..console import ConsoleProgress
 from ..flags import with_flags
-from ..output import print_table
+from ..output import plain_rows, print_rows, print_table
 
 app = typer.Typer()
 
+_NAMED = 5
 _SCORES = {
     "adjusted_mutual_information": "adjusted mutual information",
     "overlapping_nmi": "overlapping NMI (McDaid, max)",
@@ -41,6 +42,9 @@ def compare(
         float, typer.Option(help="A node counts as a member of its strongest module, and from this share on.")
     ] = MEMBER_SHARE,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    by_module: Annotated[
+        bool, typer.Option("--by-module", help="List each module's best match, and who differs.")
+    ] = False,
 ) -> None:
     """Score a run's modules against known groups or another run's modules."""
     from ...files.groups import read_groups
@@ -67,6 +71,11 @@ def compare(
         )
     ours = memberships(run)
     known = memberships(other or run, property, ours["id"].unique())
+    if by_module:
+        _print_matches(
+            comparison.compare_modules(ours, known, level=level, member_share=member_share), as_json
+        )
+        return
     scores = dataclasses.asdict(comparison.compare(ours, known, level=level, member_share=member_share))
     if as_json:
         print(json.dumps(scores))
@@ -76,3 +85,12 @@ def compare(
         f"on the {scores['nodes']:,} nodes in both"
     )
     print_table(["measure", "score"], [(label, round(scores[name], 4)) for name, label in _SCORES.items()])
+
+
+def _print_matches(matches: Any, as_json: bool) -> None:
+    def few(ids: list[str]) -> str:
+        return ", ".join(ids[:_NAMED]) + f" and {len(ids) - _NAMED:,} more" * (len(ids) > _NAMED)
+
+    if not as_json:
+        matches = matches.assign(**{side: matches[side].map(few) for side in ("only_here", "only_there")})
+    print_rows(list(matches.columns), plain_rows(matches), "json" if as_json else "table")

@@ -113,7 +113,7 @@ def attack(
     ] = None,
     csv: Csv = False,
 ) -> None:
-    """The network's efficiency as nodes are removed by bridgeness, degree and betweenness."""
+    """The network's efficiency as nodes are removed by brokerage, bridgeness, degree and betweenness."""
     from ...drawing import figures
     from ...service.computing import studies
 

@@ -1,16 +1,11 @@
 """`demo`: a sample, from its file to answers in Cypher."""
 
-from typing import TYPE_CHECKING
-
 import typer
 
 from ...store.options import Connection
 from ..arguments import open_client
 from ..flags import with_flags
 from ..output import print_summary, print_table
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer()
 
@@ -22,12 +17,12 @@ WITH m, n ORDER BY r.strength DESC
 RETURN m.module AS module, m.name AS name, m.members AS members, m.stability AS stability,
   collect(n.id)[..5] AS strongest
 ORDER BY module LIMIT 8""",
-    "The nodes that bridge modules most, and their shares": """\
+    "The nodes that hold the modules together most, and their shares": """\
 MATCH (n:NetworkNode {network: $network})
-WITH n ORDER BY n.moduland_bridgeness DESC LIMIT 3
+WITH n ORDER BY n.moduland_brokerage DESC LIMIT 3
 MATCH (n)-[r:IN_MODULE]->(m:ModulandModule {level: $level}) WHERE r.rank <= 3
 RETURN n.id AS node, m.name AS module, r.share AS share
-ORDER BY n.moduland_bridgeness DESC, r.rank""",
+ORDER BY n.moduland_brokerage DESC, r.rank""",
 }
 
 

@@ -111,8 +111,12 @@ def export(
 
 
 def _without_echoes(columns: list[str], rows: list[list[Any]]) -> tuple[list[str], list[list[Any]]]:
-    """A named query's answer for a person: no captions that only repeat the ids, and no empty `returned`."""
+    """A named query's answer for a person: no captions that only repeat the ids, and no empty marks."""
     cells = {name: [row[place] for row in rows] for place, name in enumerate(columns)}
     kept = [name for name in columns if name not in _CAPTIONED or cells[name] != cells.get(_CAPTIONED[name])]
-    kept = [name for name in kept if name != "returned" or any(cells[name])]
+    kept = [
+        name
+        for name in kept
+        if name not in ("returned", "known", "remainder", "known_affinity") or any(cells[name])
+    ]
     return kept, [[row[columns.index(name)] for name in kept] for row in rows]

@@ -1,1 +1,1 @@
-"""Properties of nodes as evidence: what kind each is, how much it counts, and the links that they suggest."""
+"""Properties of nodes as evidence: how much each counts, and the links that they suggest."""

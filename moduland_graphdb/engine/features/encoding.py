@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.stats import rankdata
 
+from ...model.explaining.kinds import Values
 from ..context import spans
-from .kinds import Values
 
 DIMENSIONS = 64
 _BINS = 12

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...model.explaining import kinds
 from ..context import Context, Workers
 from ..graph.network import Network, build
 from ..partitions.ensemble import csr_graph
 from ..partitions.leiden import leiden
-from . import kinds
 from .encoding import DIMENSIONS, encoded, reduced, unit
 from .neighbours import nearest
 from .relevance import Relevance, relevance

@@ -11,10 +11,13 @@ import pandas as pd
 from scipy import sparse
 
 from ...model.changing.history import NetworkDifference, carried, inverted, places
+from ...model.measures import COHESION
 from ...model.outcome import Level, Links, Memberships, MethodState, Outcome, Profile
 from ..kernel import TOLERANCE
 from ..matrices import Rows, sparse_of
 from ..measures.memberships import scattered
+
+_FEW_NODES = 10.0  # a lower brokerage is held to the tolerance of this one
 
 
 def within_tolerance(old: Outcome, new: Outcome, diff: NetworkDifference, tolerance: float) -> Outcome:
@@ -44,7 +47,12 @@ def within_tolerance(old: Outcome, new: Outcome, diff: NetworkDifference, tolera
             level = replace(level, influences=_rows(*rows, incoming, tolerance)[0])
         links_ = _links(was.links, level.links, after[number], tolerance, directed)
         levels.append(replace(level, parents=parents, links=links_))
-    return replace(new, node_profile=nodes, link_profile=links, levels=tuple(levels))
+    brokerage = None  # an earlier release's run has not claimed that property
+    if old.brokerage is not None and new.brokerage is not None:
+        brokerage = _kept(
+            carried(old.brokerage, diff.node_before, np.nan), new.brokerage, tolerance, _FEW_NODES
+        )
+    return replace(new, node_profile=nodes, link_profile=links, levels=tuple(levels), brokerage=brokerage)
 
 
 def _numbers(before: np.ndarray) -> np.ndarray:
@@ -92,7 +100,11 @@ def _ends(links: Links, number: np.ndarray, directed: bool) -> np.ndarray:
 
 def _moved(was: np.ndarray, now: np.ndarray, tolerance: float, floor: float = 0.0) -> np.ndarray:
     """Where a value moved by more than that part of itself, or had none before (NaN)."""
-    return ~(np.abs(now - was) <= tolerance * np.maximum(np.maximum(was, now), floor))
+    return ~(np.abs(now - was) <= tolerance * np.maximum(np.maximum(abs(was), abs(now)), floor))
+
+
+def _kept(was: np.ndarray, now: np.ndarray, tolerance: float, floor: float = 0.0) -> np.ndarray:
+    return np.where(_moved(was, now, tolerance, floor), now, was)
 
 
 def _profile(old: Profile, new: Profile, before: np.ndarray, after: np.ndarray, tolerance: float) -> Profile:
@@ -143,7 +155,14 @@ def _measures(old: Level, new: Level, before: np.ndarray, tolerance: float) -> L
     pairs = {name: (carried(getattr(old, name), before, np.nan), getattr(new, name)) for name in names}
     moved = np.any([_moved(was, now, tolerance) for was, now in pairs.values()], axis=0)
     kept: dict[str, Any] = {name: np.where(moved, now, was) for name, (was, now) in pairs.items()}
-    return replace(new, **kept)
+    cohesion = {
+        name: _kept(
+            carried(old.state.of_modules[name], before, np.nan), new.state.of_modules[name], tolerance
+        )
+        for name in COHESION
+        if name in old.state.of_modules
+    }
+    return replace(new, **kept).having(cohesion)
 
 
 def _links(old: Links, new: Links, after: np.ndarray, tolerance: float, directed: bool) -> Links:

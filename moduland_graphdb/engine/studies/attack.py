@@ -30,7 +30,12 @@ def removal_orders(network: Network, bridgeness: np.ndarray, context: Context) -
             through += part
             advance(1)
     measures = {"bridgeness": bridgeness, "degree": network.degree, "betweenness": through}
-    return {name: descending(tiers(values.astype(float))) for name, values in measures.items()}
+    return {name: by_falling(values) for name, values in measures.items()}
+
+
+def by_falling(values: np.ndarray) -> np.ndarray:
+    """The nodes from the highest value down."""
+    return descending(tiers(values.astype(float)))
 
 
 def efficiency(network: Network, removed: np.ndarray) -> float:

@@ -12,7 +12,7 @@ from ..opening.source import listed, shown
 from ..tabular.attributes import from_typed
 
 # What the graph formats add to a node.
-_OURS = re.compile("name|label|module_name|modules|shares|module_level_[0-9]+")
+_OURS = re.compile("name|label|module_name|module_description|modules|shares|module_level_[0-9]+")
 
 
 def named(attributes: object) -> tuple[str, ...]:

@@ -82,7 +82,10 @@ def _nodes(tables: Tables) -> pd.DataFrame:
         nodes[name] = nodes["id"].map(joined.str.rstrip())
     for level, strongest in memberships.query("level > 0 and rank == 1").groupby("level"):
         nodes[f"module_level_{level}"] = nodes["id"].map(strongest.set_index("id")["module"]).astype("Int64")
-    return nodes.astype(dict.fromkeys(("module_name", "modules", "shares"), "str"))
+    nodes["module_description"] = nodes["module"].map(
+        modules.query("level == 0").set_index("module")["description"]
+    )
+    return nodes.astype(dict.fromkeys(("module_name", "modules", "shares", "module_description"), "str"))
 
 
 def _types(frame: pd.DataFrame) -> list[tuple[Any, str]]:

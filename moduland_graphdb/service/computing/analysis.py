@@ -21,6 +21,8 @@ from ...errors import ModulandWarning
 from ...files.options import ReadOptions
 from ...model.captions import captioned, captions_of
 from ...model.data import Graph, NetworkData
+from ...model.explaining.descriptions import described
+from ...model.explaining.traits import Subject
 from ...model.options import Options
 from ...model.outcome import Level, Links, Outcome
 from ...model.property_rules import Properties
@@ -30,6 +32,7 @@ from ...progress import SILENT, Progress, Stopwatch, paced
 from ...version import __version__
 from ..keywords import AnalysisKeywords
 from ..workers import machine
+from .measuring import with_measures
 
 
 def analyze(
@@ -122,7 +125,9 @@ def carried_over(result: Result, data: NetworkData, options: Options) -> Result 
         return None
     outcome = replace(result.outcome, node_index=prepared.node_index, link_of_row=prepared.link_of_row)
     summary = result.summary | {"dropped": prepared.dropped}
-    return result_of(result.ids, outcome, summary, options, captions=captions_of(data, prepared.node_index))
+    captions, subject = captions_of(data, prepared.node_index), Subject.of(data, prepared.node_index)
+    outcome = described(outcome, result.ids if captions is None else captions, subject)
+    return result_of(result.ids, outcome, summary, options, captions=captions, subject=subject)
 
 
 def compute(data: NetworkData, options: Options, progress: Progress = SILENT) -> Result:
@@ -138,12 +143,15 @@ def compute(data: NetworkData, options: Options, progress: Progress = SILENT) ->
             with paced(watch, "comparing with chance", network.links, 1e7):
                 verdict, best = judge_levels(network, joined, context.workers)
         summary = _summary(prepared, plan, joined, verdict)
-    summary["best_level"] = best
+    with paced(watch, "describing the modules", network.links, 2e6):
+        outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
+        captions, subject = captions_of(data, prepared.node_index), Subject.of(data, prepared.node_index)
+        outcome = described(outcome, prepared.ids if captions is None else captions, subject)
+    summary |= {"best_level": best, **facts}
     summary |= {"seconds": time.perf_counter() - start, "timings": watch.seconds}
     for warning in summary["warnings"]:
         progress.warn(warning)
-    captions = captions_of(data, prepared.node_index)
-    return result_of(prepared.ids, outcome_of(prepared, joined, best), summary, options, captions=captions)
+    return result_of(prepared.ids, outcome, summary, options, captions=captions, subject=subject)
 
 
 def outcome_of(prepared: Prepared, joined: WholeHierarchy, best: int) -> Outcome:
@@ -160,12 +168,13 @@ def result_of(
     options: Options,
     titles: Mapping[int, str] | None = None,
     captions: np.ndarray | None = None,
+    subject: Subject | None = None,
 ) -> Result:
     """The outcome as tables. `options` are as they were given."""
     correlate = None
     if options.preset == "auto" and not planning.of_result(summary).method.has_hills:
         correlate = partial(_correlations, ids, outcome.links, options)
-    return Result(ids, outcome, summary, correlate, titles, captions)
+    return Result(ids, outcome, summary, correlate, titles, captions, subject)
 
 
 def _correlations(ids: np.ndarray, links: Links, options: Options) -> list[int]:
@@ -184,6 +193,8 @@ def _announce(prepared: Prepared, options: Options, plan: planning.Plan, progres
             f"Dropped {dropped['loops']:,} loops and {dropped['zero_weights']:,} links of weight 0; "
             f"summed {dropped['parallel']:,} parallel{'' if options.directed else ' or opposite'} links."
         )
+    if not options.features and (unlinked := int((prepared.network.degree == 0).sum())):
+        progress.note(f"{unlinked:,} nodes have no links. Lists leave out a module that is just one of them.")
     if options.preset == "auto":
         progress.note(f"Preset auto takes {plan.choice.options.preset}: {plan.reason}.")
 

@@ -51,15 +51,8 @@ def compare(
     >>> compare([{"a", "b"}, {"c", "d"}], {"a": 1, "b": 1, "c": 2, "d": 2}).f1
     1.0
     """
-    if not 0 < member_share <= 1:
-        raise InputError(f"--member-share must be above 0 and at most 1, not {member_share}")
-    first = _memberships(result, level, member_share)
-    second = _memberships(other, level, member_share, first["id"].unique())
-    nodes = pd.Index(first["id"].unique()).intersection(second["id"].unique())
-    if nodes.empty:
-        examples = " and ".join(repr(side["id"].iloc[0]) if len(side) else "none" for side in (first, second))
-        raise InputError(f"the two groupings have no node in common: their ids are such as {examples}")
-    (labels_a, cover_a), (labels_b, cover_b) = (_arrays(side, nodes) for side in (first, second))
+    nodes, first, second = _both(result, other, level, member_share)
+    (labels_a, cover_a, _), (labels_b, cover_b, _) = (_arrays(side, nodes) for side in (first, second))
     return Agreement(
         len(nodes),
         cover_a.shape[1],
@@ -69,6 +62,54 @@ def compare(
         agreement.omega_index(cover_a, cover_b),
         agreement.best_match_f1(cover_a, cover_b),
     )
+
+
+def compare_modules(
+    result: Grouping, other: Grouping, *, level: int = 0, member_share: float = MEMBER_SHARE
+) -> pd.DataFrame:
+    """Each module's best match on the other side, by F1, and who differs. It takes what `compare` takes.
+
+    >>> found = compare_modules([{"a", "b", "c"}, {"d", "e"}], dict(zip("abcde", "xxyyy")))
+    >>> found[["match", "only_here", "only_there"]].to_numpy().tolist()
+    [['x', ['c'], []], ['y', [], ['c']]]
+    """
+    nodes, first, second = _both(result, other, level, member_share)
+    (_, ours, modules), (_, theirs, groups) = (_arrays(side, nodes) for side in (first, second))
+    common, ids = (ours.T @ theirs).tocoo(), nodes.to_numpy(object)
+    f1 = 2 * common.data / (ours.sum(axis=0)[common.row] + theirs.sum(axis=0)[common.col])
+    order = np.lexsort((common.col, -f1, common.row))
+    here, there = (np.split(ids[each.indices], each.indptr[1:-1]) for each in (ours.tocsc(), theirs.tocsc()))
+    rows = []
+    for best in order[np.unique(common.row[order], return_index=True)[1]]:
+        own, matched = set(here[common.row[best]]), set(there[common.col[best]])
+        rows.append(
+            {
+                "module": modules[common.row[best]],
+                "members": len(own),
+                "match": groups[common.col[best]],
+                "match_members": len(matched),
+                "common": len(own & matched),
+                "f1": f1[best],
+                "only_here": sorted(own - matched),
+                "only_there": sorted(matched - own),
+            }
+        )
+    return pd.DataFrame(rows).sort_values("members", ascending=False, kind="stable", ignore_index=True)
+
+
+def _both(
+    result: Grouping, other: Grouping, level: int, member_share: float
+) -> tuple[pd.Index, pd.DataFrame, pd.DataFrame]:
+    """The nodes that both sides place, and each side's memberships."""
+    if not 0 < member_share <= 1:
+        raise InputError(f"--member-share must be above 0 and at most 1, not {member_share}")
+    first = _memberships(result, level, member_share)
+    second = _memberships(other, level, member_share, first["id"].unique())
+    nodes = pd.Index(first["id"].unique()).intersection(second["id"].unique())
+    if nodes.empty:
+        examples = " and ".join(repr(side["id"].iloc[0]) if len(side) else "none" for side in (first, second))
+        raise InputError(f"the two groupings have no node in common: their ids are such as {examples}")
+    return nodes, first, second
 
 
 def _memberships(side: Any, level: int, member_share: float, ids: Collection[str] = ()) -> pd.DataFrame:
@@ -99,9 +140,9 @@ def _memberships(side: Any, level: int, member_share: float, ids: Collection[str
     return table.assign(id=table["id"].astype("str")).drop_duplicates()
 
 
-def _arrays(table: pd.DataFrame, nodes: pd.Index) -> tuple[np.ndarray, sparse.csr_array]:
+def _arrays(table: pd.DataFrame, nodes: pd.Index) -> tuple[np.ndarray, sparse.csr_array, pd.Index]:
     node = nodes.get_indexer(table["id"])
     group, names = pd.factorize(table["group"][node >= 0])
     node = node[node >= 0]
     cover = sparse.csr_array((np.ones(len(node)), (node, group)), shape=(len(nodes), len(names)))
-    return group[np.unique(node, return_index=True)[1]], cover
+    return group[np.unique(node, return_index=True)[1]], cover, pd.Index(names)

@@ -15,8 +15,8 @@ from ...errors import InputError
 from ...files.options import ReadOptions
 from ...model.data import Graph, NetworkData
 from ...model.options import Options
-from ...model.result import position
 from ...model.settings import either, split
+from ...model.tables import position
 from ...progress import SILENT, Progress
 from ..keywords import AnalysisKeywords
 from ..workers import machine
@@ -79,7 +79,7 @@ def zone(
 def attack(
     graph: Graph, *, remove: int = 50, progress: Progress = SILENT, **options: Unpack[AnalysisKeywords]
 ) -> pd.DataFrame:
-    """The network's efficiency as nodes are removed by falling bridgeness, degree and betweenness.
+    """The efficiency as nodes are removed by falling bridgeness, degree, betweenness and brokerage.
 
     Returns a row for each count from 0 to `remove`: the efficiency that is left under each measure,
     and the node that went last. Paths are counted in links, and measures taken on the intact network.
@@ -94,11 +94,12 @@ def attack(
     data: NetworkData = load(graph, reading, method, progress)
     network = prepare(data, method).network
     attacks.check_size(network)
-    result = compute(data, replace(method, levels=1), progress)
+    result = compute(data, method, progress)
     counts = range(min(remove, network.size) + 1)
     table: dict[str, Any] = {"removed": counts}
     with machine.running(replace(method, scheduler=None), progress) as context:
         orders = attacks.removal_orders(network, result.outcome.node_profile.bridgeness, context)
+        orders["brokerage"] = attacks.by_falling(result.nodes["brokerage"].to_numpy())
         with progress.stage("removing nodes", len(orders) * len(counts)) as advance:
             for name, order in orders.items():
                 table[name] = []
@@ -109,4 +110,5 @@ def attack(
                     advance(1)
     for name, order in orders.items():
         table[f"{name}_node"] = pd.array([None, *result.ids[order[: counts[-1]]]], dtype="str")
-    return pd.DataFrame(table)
+    # Programs count on the places of the columns that came first.
+    return pd.DataFrame(dict(sorted(table.items(), key=lambda column: column[0].startswith("brokerage"))))

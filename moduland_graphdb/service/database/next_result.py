@@ -37,6 +37,7 @@ from ...store.read.snapshots import Snapshot
 from ...store.session.database import Database
 from ...store.updates.missing_results import rows_of_links
 from ..computing import analysis
+from ..computing.measuring import with_measures
 from ..workers import machine
 
 _SECONDS_A_DAY = 86_400
@@ -228,7 +229,7 @@ def of_update(
     with machine.running(choice.options, inner, blas=choice.method.uses_blas) as context:
         joined = choice.method.update(saved, diff, network, context)
     with paced(inner, "matching the modules", network.links, 2e6):
-        fresh = analysis.outcome_of(prepared, joined, saved.outcome.best_level)
+        fresh, facts = with_measures(analysis.outcome_of(prepared, joined, saved.outcome.best_level), network)
         new_result = _matched(
             ResultLabels.of(saved.ids, saved.outcome, saved.names),
             Identities(diff.node_before, by_id),
@@ -245,6 +246,7 @@ def of_update(
         "seconds": time.perf_counter() - start,
         "timings": inner.seconds,
         "drift": drift,
+        **facts,
     }
     total_change = carried(saved.total_change, diff.node_before, 0) + diff.changed_weight
     now = replace(new_result.saved, summary=summary, total_change=total_change, drift=drift)

@@ -13,6 +13,7 @@ from ...files.export import graphrag
 from ...model.changing.continuity import USUAL, Continuity
 from ...model.changing.loss import ANY_LOSS
 from ...model.data import NetworkData
+from ...model.explaining.descriptions import MOST_PROPERTIES
 from ...model.options import Options
 from ...model.result import Result
 from ...progress import Progress, Stopwatch, paced
@@ -84,12 +85,15 @@ class RunRequest(NamedTuple):
         return self._replace(continuity=replace(self.continuity, max_loss=ANY_LOSS))
 
 
-def read_request(options: Options, node_properties: Sequence[str] = ()) -> ReadRequest:
-    """What a run with these options has to read."""
+def read_request(
+    options: Options, node_properties: Sequence[str] = (), *, describing: bool = True
+) -> ReadRequest:
+    """What a run with these options has to read. `describing` its modules takes further properties."""
     return ReadRequest(
         node_properties=list(dict.fromkeys([*node_properties, *options.properties("nodes")])),
         link_properties=options.properties("links"),
         directed=options.directed,
+        useful_properties=MOST_PROPERTIES * describing,
     )
 
 
@@ -99,9 +103,16 @@ def _told(data: NetworkData, progress: Progress) -> NetworkData:
     return data
 
 
-def read(database: Database, name: str, options: Options, node_properties: Sequence[str] = ()) -> NetworkData:
+def read(
+    database: Database,
+    name: str,
+    options: Options,
+    node_properties: Sequence[str] = (),
+    *,
+    describing: bool = False,
+) -> NetworkData:
     """The network as it is now, with the properties that the options need. Takes no lock."""
-    wanted, progress = read_request(options, node_properties), database.progress
+    wanted, progress = read_request(options, node_properties, describing=describing), database.progress
     snapshot = consistency.consistently(
         database, name, lambda: snapshots.read(database, catalog.whole(database, name), wanted, progress)
     )
@@ -125,7 +136,7 @@ def read_graphrag_index(database: Database, name: str) -> NetworkData:
 def run(database: Database, name: str, request: RunRequest) -> RunReport:
     """Compute the network's modules and publish them, unless nothing is to be written."""
     if not request.write_back.parts:
-        data = read(database, name, request.options)
+        data = read(database, name, request.options, describing=True)
         return RunReport(network=name, result=compute(data, request.options, database.progress))
     catalog.get(database, name)
     with exclusive(database, name, "run") as lock:
@@ -168,7 +179,9 @@ def run_projection(
 ) -> RunReport:
     """Project and run. If the run or `check` refuses, the network's old definition stands."""
     progress, (options, write_back, _) = database.progress, request
-    wanted = replace(read_request(options), memberships="memberships" in write_back.parts)
+    wanted = replace(
+        read_request(options, describing=not write_back.parts), memberships="memberships" in write_back.parts
+    )
     is_new = catalog.find(database, name) is None
     wanted = replace(wanted, relationships=is_new and "links" in write_back.parts)
     trial = projections.try_out(database, name, projection, wanted, replace=True)
@@ -216,7 +229,9 @@ def publish(
         del last
         vanished = running.publish(snapshot, new_result)
     saved, titles = new_result.saved, last_result.titles(lock.database, name)
-    result = result_of(result.ids, saved.outcome, result.summary, options, titles, saved.captions)
+    result = result_of(
+        result.ids, saved.outcome, result.summary, options, titles, saved.captions, result.subject
+    )
     if any(vanished.values()):
         skipped = ", ".join(f"{count:,} {part}" for part, count in vanished.items() if count)
         progress.warn(f"the graph changed during the run; skipped what had vanished: {skipped}")

@@ -17,6 +17,9 @@ from ...model.captions import captions_of
 from ...model.changing.continuity import USUAL, Continuity
 from ...model.changing.history import NewResult, SavedResult, carried
 from ...model.data import NetworkData
+from ...model.explaining.descriptions import described, differing
+from ...model.explaining.traits import Subject
+from ...model.measures import DESCRIPTION
 from ...model.options import Options
 from ...progress import Stopwatch, paced
 from ...store import catalog
@@ -254,10 +257,15 @@ def _revise(
                 new_result, diff, prepared, choice, tolerance, watch, captions, by_id=nodes.by_id
             )
     new_result = new_result._replace(saved=replace(new_result.saved, captions=captions))
+    subject, redescribed = Subject.of(snapshot.data, prepared.node_index), 0
+    if changed or DESCRIPTION in saved.outcome.levels[0].state.of_modules:
+        outcome = described(new_result.saved.outcome, new_result.saved.names, subject)
+        new_result = new_result._replace(saved=replace(new_result.saved, outcome=outcome))
+        redescribed = 0 if changed else differing(saved.outcome, outcome)
     differs = carried(saved.names, diff.node_before, "") != new_result.saved.names
     renamed = int((differs & (carried(saved.ids, diff.node_before, None) == prepared.ids)).sum())
     rewritten = None
-    if changed or repairs.any or renamed or revision.is_recaptioned:
+    if changed or repairs.any or renamed or redescribed or revision.is_recaptioned:
         elements, rows = (
             snapshot.nodes.elements[prepared.node_index],
             missing_results.rows_of_links(prepared.link_of_row, prepared.network.links),
@@ -278,14 +286,21 @@ def _revise(
     return UpdateReport(
         network=network.name,
         result=analysis.result_of(
-            now.ids, now.outcome, dict(now.summary), options, revision.titles(), now.captions
+            now.ids, now.outcome, dict(now.summary), options, revision.titles(), now.captions, subject
         ),
         run=revision.stamp.run,
         written=revision.stamp.written if rewritten else (),
         timings=watch.seconds,
         action="updated" if rewritten else "nothing",
         revision=revision.number,
-        found=diff.counts | ({"captions changed": renamed} if renamed else {}),
+        found=diff.counts
+        | (
+            {"captions changed": renamed}
+            if renamed
+            else {"descriptions changed": redescribed}
+            if redescribed
+            else {}
+        ),
         rewritten=rewritten or {},
         mended=repairs.mended,
     )

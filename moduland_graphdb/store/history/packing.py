@@ -62,6 +62,7 @@ def _columns(saved: SavedResult) -> Columns:
         wear=saved.total_change,
         captions=saved.captions,
         known_affinity=outcome.known_affinity,
+        brokerage=outcome.brokerage,
     )
     yield from _of_links(".links", outcome.links)
     for name, profile in ((".node_profile", outcome.node_profile), (".link_profile", outcome.link_profile)):
@@ -157,7 +158,7 @@ def _outcome(arrays: Arrays, best_level: int, state: StateNames) -> Outcome:
         (lowest.share, lowest.module, lowest.indptr), (len(height), len(levels[0].size)), copy=True
     )
     nowhere = np.empty(0, int)
-    found = nodes, links, levels, shares, best_level, arrays.get(".known_affinity")
+    found = nodes, links, levels, shares, best_level, arrays.get(".known_affinity"), arrays.get(".brokerage")
     return Outcome(nowhere, nowhere, _links(arrays, ".links"), *found)
 
 

@@ -6,13 +6,14 @@ from ..catalog import StoredNetwork
 from . import library
 
 _OF_MEMBERS = """alike ancestors bridges-between core hierarchy-down hierarchy-up make-up member-properties
-    likely-members members missing-links module-map neighbours node-modules similar subgraph top-members"""
+    likely-members members missing-links module-map neighbours node-links node-modules similar
+    subgraph top-members"""
 _NEEDED_BY = {
-    "nodes": "bridges hubs likely-members overlapping node search",
+    "nodes": "bridges brokers hubs likely-members overlapping node search",
     "memberships": _OF_MEMBERS,
     "links": "core highest-links",
 }
-_FOLLOWS_LINKS = ("alike", "missing-links", "subgraph")
+_FOLLOWS_LINKS = ("alike", "brokers", "missing-links", "node-links", "subgraph")
 
 
 def _name(text: str) -> str | None:

@@ -22,6 +22,13 @@ def stored_names(network: StoredNetwork, what: str, properties: Sequence[str]) -
     return [renamed.get(name, name) for name in properties]
 
 
+def attribute_names(network: StoredNetwork, what: str) -> dict[str, str]:
+    """The other way round, for the properties that have other names than their attributes."""
+    return {
+        stored: name for name, stored in json.loads(network.record.get("renamed", "{}")).get(what, {}).items()
+    }
+
+
 def key_rules(network: StoredNetwork) -> list[Rule]:
     """Where a projection's ids come from."""
     return property_rules.parsed(network.projection.key) if network.projection else []

@@ -25,6 +25,7 @@ class ReadRequest:
 
     `memberships` says that the run will write some, which a projection's query must then not follow.
     With a `stamp`, the snapshot has checksums of the results that are on the network.
+    `useful_properties` is how many more of the nodes' to read, of those that may tell modules apart; or all.
     """
 
     node_properties: Sequence[str] = ()
@@ -33,6 +34,7 @@ class ReadRequest:
     memberships: bool = False
     directed: bool = False
     stamp: RunStamp | None = None
+    useful_properties: int | None = 0
 
     def checksum(self, r: str) -> dict[str, str]:
         """The column with the checksum of a relationship's results, if that is wanted."""

@@ -15,7 +15,7 @@ from ..bulk.node_refs import NodeRefs, objects
 from ..bulk.stream import Arrays, Lists, nullable
 from ..catalog import StoredNetwork
 from ..session.database import Database
-from . import by_query, keys, naming, scanning, unused_labels, weights
+from . import by_query, keys, naming, own_properties, scanning, unused_labels, weights
 from .pins import Pins
 from .result_checks import Checksums
 from .scanning import Found, ReadRequest
@@ -84,7 +84,11 @@ def read(
 def _assemble(
     database: Database, network: StoredNetwork, found: Found, wanted: ReadRequest, advance: Advance
 ) -> Snapshot:
-    lasted, seen = _look_again(database, network, found.nodes, wanted, advance)
+    useful = []
+    if wanted.useful_properties != 0:
+        useful = own_properties.useful(database, network, found.nodes)[: wanted.useful_properties]
+    properties = list(dict.fromkeys([*wanted.node_properties, *useful]))
+    lasted, seen = _look_again(database, network, found.nodes, wanted, properties, advance)
     nodes, links = found.nodes.take(lasted), found.links
     if gone := len(found.nodes) - len(nodes):
         found.notes.append(
@@ -116,7 +120,7 @@ def _assemble(
         target=target,
         weight=weight,
         node_attributes=pd.DataFrame(
-            {name: values.series(seen[f"p{i}"]) for i, name in enumerate(wanted.node_properties)}
+            {name: values.series(seen[f"p{i}"]) for i, name in enumerate(properties)}
         ),
         link_attributes=pd.DataFrame(
             {name: values.series(links[f"p{i}"].tolist()) for i, name in enumerate(wanted.link_properties)}
@@ -138,15 +142,25 @@ def _only(columns: Arrays, rows: np.ndarray) -> Arrays:
 
 
 def _look_again(
-    database: Database, network: StoredNetwork, nodes: NodeRefs, wanted: ReadRequest, advance: Advance
+    database: Database,
+    network: StoredNetwork,
+    nodes: NodeRefs,
+    wanted: ReadRequest,
+    properties: list[str],
+    advance: Advance,
 ) -> tuple[np.ndarray, Lists]:
     """The places of the nodes that still prove who they are; and their properties, captions and checksums.
 
     Links were read by element id, and Neo4j reuses those. But a node that had its id before and after the
     links were read had it all along. That needs no open transaction, on a cluster's leader or anywhere.
     """
-    properties = wanted.node_properties
-    columns = {f"p{i}": nullable(f"a[$properties[{i}]]") for i in range(len(properties))}
+    columns = {}
+    for place, name in enumerate(properties):
+        # One that nobody asked for must not stop a run with a value that can't be read.
+        value = f"a[$properties[{place}]]"
+        columns[f"p{place}"] = nullable(
+            value if name in wanted.node_properties else own_properties.readable(value)
+        )
     if wanted.stamp:
         columns |= wanted.stamp.node_columns("a")
     parameters = {"properties": naming.stored_names(network, "nodes", properties), **wanted.parameters}

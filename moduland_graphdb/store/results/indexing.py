@@ -56,8 +56,10 @@ def stage(
 
 
 def _of_nodes(outcome: Outcome, elements: np.ndarray, place: np.ndarray) -> Iterator[dict[str, Any]]:
-    for measure in ("height", "overlap", "bridgeness"):
-        values = getattr(outcome.node_profile, measure)
+    ranked = {name: getattr(outcome.node_profile, name) for name in ("height", "overlap", "bridgeness")}
+    if outcome.brokerage is not None:
+        ranked["brokerage"] = outcome.brokerage
+    for measure, values in ranked.items():
         rows = _contenders(values)
         rows = rows[np.lexsort((place[rows], -values[rows]))[:LEADERS]]
         yield {"lists": measure, "elements": elements[rows].tolist(), "whole": len(rows) == len(values)}

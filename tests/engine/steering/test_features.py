@@ -9,8 +9,9 @@ import pytest
 
 from benchmarks import graphs, steering
 from moduland_graphdb import InputError, analyze
-from moduland_graphdb.engine.features import kinds, neighbours
+from moduland_graphdb.engine.features import neighbours
 from moduland_graphdb.engine.studies.agreement import adjusted_mutual_information
+from moduland_graphdb.model.explaining import kinds
 from tests.engine.default.checks import every_level
 from tests.engine.steering.shapes import best, having, planted
 

@@ -167,7 +167,7 @@ def test_rankings(ask, result):
 
 
 def test_hubs(ask, result):
-    hubs = result.nodes.nlargest(20, "height").drop(columns=["overlap", "best_module", "best_uid"])
+    hubs = result.nodes.nlargest(20, "height")[["id", "height", "module", "bridgeness", "uid"]]
     ratio = hubs["bridgeness"] / hubs["height"]
     hubs["kind"] = np.where(ratio > ratio.median(), "date", "party")
     assert set(hubs["kind"]) == {"date", "party"}
@@ -321,6 +321,7 @@ def test_every_query_starts_from_an_index_and_takes_a_browsers_numbers(loaded, q
         "network": "week" if query.name in ("changes", "change-counts", "notes") else "demo",
         **views.OF_THE_DEMO,
     } | ({"network": "arrows"} if query.name == "namesakes" else {})
+    given |= {"network": "known"} if query.name == "likely-members" else {}
     bound = query.bind({p.name: given[p.name] for p in query.parameters if p.required})
     records, summary, _ = loaded.execute_query(f"PROFILE\n{query.text}", bound)
     steps = [step for step in operators(summary.profile) if step["rows"]]

@@ -19,27 +19,29 @@ _UNLIKELY = 0.01  # a link with so many triangles starts a dense group
 _ROUNDS = 5
 
 
-def is_noise(graph: CsrGraph, workers: Workers) -> bool:
+def is_noise(graph: CsrGraph, workers: Workers, deviations: float = _DEVIATIONS) -> bool:
     """Whether it has no more triangles, and no more modularity, than chance gives with its degrees."""
     expected = _expected_triangles(graph)
-    if triangles_of(graph).sum() / 3 > expected + _DEVIATIONS * np.sqrt(expected + 1):
+    if triangles_of(graph).sum() / 3 > expected + deviations * np.sqrt(expected + 1):
         return False
     source, size = _sources(graph), len(graph.volume)
     once = source < graph.neighbour
     ends = source[once], graph.neighbour[once].astype(np.int32)
     network = Network(size, *ends, graph.weight[once].astype(float), False, np.ones(size))
     # A small network has no faint groups that the evidence misses, and there may be thousands to test.
-    return deviations_from_chance(network, graph, workers) < _DEVIATIONS * (2 if size < _FAINT_FROM else 1)
+    return deviations_from_chance(network, graph, workers) < deviations * (2 if size < _FAINT_FROM else 1)
 
 
 def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:
     """The dense groups, and all other nodes as one more; None unless those others are a random network."""
     size, triangles = len(graph.volume), triangles_of(graph)
-    usual = 6 * _expected_triangles(graph) / len(graph.weight)
-    strong = (triangles > 1) & (pdtrc(np.arange(triangles.max() + 1) - 1, usual) < _UNLIKELY)[triangles]
-    if not strong.any():
+    closed, others = np.flatnonzero(triangles > 1), np.diff(graph.indptr) - 1.0
+    source, target = _sources(graph)[closed], graph.neighbour[closed]
+    # Hubs have neighbours in common by chance.
+    usual = others[source] * others[target] * (others @ (others + 1)) / len(graph.weight) ** 2
+    if not (strong := pdtrc(triangles[closed] - 1, usual) < _UNLIKELY).any():
         return None
-    label = connected(size, _sources(graph)[strong], graph.neighbour[strong])
+    label = connected(size, source[strong], target[strong])
     label = _dense_groups(graph, np.where(np.bincount(label)[label] > 1, label, -1))
     rest = np.flatnonzero(label < 0)
     if not FEWEST_NODES <= len(rest) < size:
@@ -48,7 +50,8 @@ def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:
     main = np.flatnonzero(piece == np.bincount(piece[rest]).argmax())
     around = induced(graph, main, np.full(size, -1, np.int32))
     # The fringes of groups are no background: they hang on the groups, not on each other.
-    if 2 * around.volume.sum() < graph.volume[rest].sum() or not is_noise(around, workers):
+    # The dense groups are proven, so a background that is just a little unusual must not cost us them.
+    if 2 * around.volume.sum() < graph.volume[rest].sum() or not is_noise(around, workers, 2 * _DEVIATIONS):
         return None
     return np.asarray(without_singletons(graph, piece))
 

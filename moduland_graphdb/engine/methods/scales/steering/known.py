@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from .....errors import InputError
-from ....features.kinds import as_texts
+from .....model.explaining.kinds import as_texts
 from ....graph.network import in_order_seen
 from ....matrices import indicator, inverse, pruned, scale_rows
 from ....partitions.evidence import common

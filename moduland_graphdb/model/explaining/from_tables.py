@@ -1,0 +1,32 @@
+"""A node's neighbours and their modules, from a result's tables."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from .reasons import Neighbour
+
+
+def weights_at(links: pd.DataFrame, node: str) -> dict[str, float]:
+    """The weight of the node's links to each neighbour, both directions summed."""
+    own = links[(links["source"] == node) | (links["target"] == node)]
+    other = own["target"].where(own["source"] == node, own["source"])
+    return {str(id): weight for id, weight in own["weight"].groupby(other).sum().items()}
+
+
+def neighbours(
+    weights: Mapping[str, float],
+    memberships: pd.DataFrame,
+    modules: pd.DataFrame,
+    captions: Mapping[str, str],
+) -> list[Neighbour]:
+    """The nodes that `weights` names."""
+    rows = memberships[memberships["id"].isin(list(weights)) & (memberships["rank"] == 1)]
+    rows = rows[["id", "level", "module"]].merge(
+        modules.assign(name=modules["title"].fillna(modules["name"]))
+    )
+    found: dict[str, dict[int, Any]] = {id: {} for id in weights}
+    for row in rows.astype(object).where(rows.notna(), None).to_dict("records"):
+        found[row["id"]][row["level"]] = row
+    return [Neighbour(id, captions.get(id, id), weight, found[id]) for id, weight in weights.items()]

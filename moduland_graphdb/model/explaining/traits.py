@@ -1,0 +1,165 @@
+"""What sets each module apart: its members' properties, the things that they link to, and given sets."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...errors import InputError
+from ...progress import Progress
+from ..captions import Captioned
+from ..data import NetworkData
+from ..sides import side_column
+from . import kinds
+from .enrichment import Terms, enriched
+
+LINKED_TO, SET = "linked to", "set"
+SAMPLE = 2000
+_RANGES = ((0, 0.1), (0, 1 / 3), (1 / 3, 2 / 3), (2 / 3, 1), (0.9, 1))
+
+
+class Subject(NamedTuple):
+    """What is known of a result's nodes besides their modules, with a row for each.
+
+    Attributes:
+        useful: the attributes that may tell modules apart.
+        things: in two-mode data, which things each of the other nodes links to.
+    """
+
+    attributes: pd.DataFrame
+    useful: list[str]
+    things: sparse.csr_array | None = None
+
+    @classmethod
+    def of(cls, data: NetworkData, nodes: np.ndarray) -> "Subject":
+        """For the nodes at these places; -1 stands for one that is no longer there."""
+        attributes = data.node_attributes.reset_index(drop=True).reindex(nodes).reset_index(drop=True)
+        names = [rule.name for rule in data.caption] if isinstance(data, Captioned) else []
+        chosen = useful(attributes, [*names, side_column(attributes)])
+        return cls(attributes, chosen, _things(data, nodes))
+
+
+def useful(attributes: pd.DataFrame, skipped: Collection[str | None] = ()) -> list[str]:
+    """The attributes that are not ids, vectors or constants; those that most nodes have first."""
+    counts = {}
+    for name, column in attributes.items():
+        held = column.dropna()
+        if name not in skipped and len(held):
+            with suppress(InputError):
+                if _may_tell(kinds.read(held.iloc[:: len(held) // SAMPLE + 1], "")):
+                    counts[str(name)] = len(held)
+    return sorted(counts, key=lambda name: (-counts[name], name))
+
+
+def _may_tell(values: kinds.Values) -> bool:
+    if sparse.issparse(values.rows):
+        holders = values.rows.sum(axis=0)
+        return bool(len(holders) > 1 and holders[holders > 1].sum() > holders.sum() / 10)
+    numbers = np.unique(values.rows)
+    is_serial = len(numbers) == len(values.nodes) and values.kind == "numbers" and (numbers % 1 == 0).all()
+    return values.kind != "vectors" and len(numbers) > 1 and not is_serial
+
+
+def _things(data: NetworkData, nodes: np.ndarray) -> sparse.csr_array | None:
+    """The network has two modes if no node is both a source and a target, and it is more than stars."""
+    size = len(data.ids)
+    starts, ends = (np.bincount(end, minlength=size) > 0 for end in (data.source, data.target))
+    if (starts & ends).any() or len(data.source) <= (starts | ends).sum():
+        return None
+    links = sparse.csr_array((data.weight, (data.source, data.target)), (size + 1, size + 1))
+    return sparse.csr_array(links[nodes][:, nodes] > 0)
+
+
+def terms_of(subject: Subject, properties: Iterable[str], names: np.ndarray | None) -> list[Terms]:
+    """Those of these properties. With the nodes' `names`, also the things that are linked to."""
+    found = [_of_property(name, subject.attributes) for name in properties]
+    if names is not None and subject.things is not None:
+        linking = np.flatnonzero(np.diff(subject.things.indptr))
+        found.append(Terms(LINKED_TO, linking, subject.things[linking], names))
+    return found
+
+
+def _of_property(name: str, attributes: pd.DataFrame) -> Terms:
+    if name not in attributes or attributes[name].isna().all():
+        raise InputError(
+            f"--property {name!r}: no node has it; check its spelling, or leave it out to see others"
+        )
+    values = kinds.read(attributes[name], f"--property {name!r}")
+    if values.kind == "vectors":
+        raise InputError(
+            f"--property {name!r} holds vectors, whose numbers mean nothing one by one: leave it out"
+        )
+    if sparse.issparse(values.rows):
+        return Terms(name, values.nodes, values.rows, values.terms)
+    numbers, spans = values.rows[:, 0], {}
+    for low, high in np.quantile(numbers, _RANGES, method="nearest").tolist() if len(numbers) else ():
+        first, last = (_shown(each, values.kind) for each in (low, high))
+        words = (
+            f"up to {last}"
+            if low == numbers.min()
+            else f"from {first}"
+            if high == numbers.max()
+            else f"{first} to {last}"
+        )
+        spans[first if low == high else words] = (low <= numbers) & (numbers <= high)
+    has = sparse.csr_array(np.reshape(list(spans.values()), (len(spans), len(numbers))).T.astype(bool))
+    return Terms(name, values.nodes, has, np.array(list(spans), object), ranges=True)
+
+
+def _shown(number: float, kind: str) -> str:
+    if kind == "times":
+        return str(np.datetime64(int(number), "s")).removesuffix("T00:00:00")
+    return np.format_float_positional(
+        number, 0 if abs(number) >= 1e4 else 4, fractional=abs(number) >= 1e4, trim="-"
+    )
+
+
+def _of_sets(sets: Mapping[str, Iterable[Any]], ids: np.ndarray, names: np.ndarray) -> Terms:
+    """Members may be given by id or by caption. The background is the whole network."""
+    rows = pd.DataFrame(
+        [(name, str(node)) for name, nodes in sets.items() for node in nodes], columns=["set", "node"]
+    )
+    known = pd.DataFrame({"node": np.append(ids, names), "place": np.tile(np.arange(len(ids)), 2)})
+    rows = rows.astype("str").merge(known.astype({"node": "str"}), on="node")
+    if rows.empty:
+        raise InputError(
+            f"no member of any set is a node, such as {str(names[0])!r}: check that they use the same names"
+        )
+    term, values = pd.factorize(rows["set"])
+    has = sparse.csr_array((np.ones(len(rows)), (rows["place"], term)), (len(ids), len(values))).sign()
+    return Terms(SET, np.arange(len(ids)), has, values.to_numpy(object))
+
+
+class Question(NamedTuple):
+    """Which traits to look for. With neither properties nor sets: all that may be useful."""
+
+    properties: Sequence[str] = ()
+    sets: Mapping[str, Iterable[Any]] | None = None
+
+
+def profile(
+    modules: pd.DataFrame,
+    label: np.ndarray,
+    nodes: tuple[np.ndarray, np.ndarray],
+    subject: Subject,
+    question: Question,
+    progress: Progress,
+) -> pd.DataFrame:
+    """The traits of one level's `modules`. `nodes` are the ids and captions that go with `label`."""
+    ids, names = nodes
+    terms = terms_of(subject, question.properties, None)
+    if question.sets is not None:
+        terms.append(_of_sets(question.sets, ids, names))
+    if not terms:
+        terms = terms_of(subject, subject.useful, names)
+        if not terms:
+            raise InputError(
+                "the nodes have no property that could tell modules apart: add some with --nodes, "
+                "or name one with --property"
+            )
+        progress.note(f"Looked at {', '.join(repr(each.property) for each in terms)}.")
+    about = modules.assign(name=modules["title"].fillna(modules["name"]))[["uid", "level", "module", "name"]]
+    return about.merge(enriched(label, terms), on="module")
