@@ -122,7 +122,7 @@ def brokers() -> None:
     def rows() -> Iterator[list[str]]:
         cases = {name: FOLDER / file for name, file in DESIGNED_ON.items()} | {"OpenFlights": routes()}
         for name, graph in (cases | {f"{name} †": graphs.known(name).data() for name in HELD_OUT}).items():
-            result = analyze(graph, largest_component=True)
+            result = analyze(graph, largest_component=name in DESIGNED_ON)
             network, nodes = network_of(result), result.nodes
             orders = attack.removal_orders(network, nodes["bridgeness"].to_numpy(), Context(Options()))
             left = partial(attack.efficiency, network)

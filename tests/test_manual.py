@@ -28,6 +28,7 @@ USERS_GRAPH = """
 # What a page takes for granted.
 BEFORE = {
     "exports": ["run kitchen --from etl/demo-links.csv"],
+    "explaining": ["demo"],
     "graph-model": ["demo"],
     "publishing": ["run kitchen --from etl/demo-links.csv"],
     "live-graph": ["project colleagues --label Person --type KNOWS"],
@@ -55,6 +56,7 @@ def commands(block):
         "publishing",
         "production",
         "jobs",
+        "explaining",
         "exports",
         "http-api",
     ],

@@ -58,6 +58,10 @@ def test_a_tutorial_goes_as_shown_and_leaves_nothing_behind(page, driver, follow
     assert driver.execute_query("MATCH (n) RETURN labels(n)").records == []
 
 
+def test_purchases_become_named_segments_as_shown(driver, follow):
+    assert follow("docs/tutorial-segments.md", driver) == 5
+
+
 def test_the_steering_examples_print_what_is_shown(driver, follow):
     assert follow("docs/steering.md", driver) > 0
 

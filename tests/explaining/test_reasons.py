@@ -28,7 +28,7 @@ def test_a_node_between_two_cliques():
     assert [row["id"] for row in reasons.neighbours] == ["0", "1", "2"] and reasons.margin == pytest.approx(
         0.6
     )
-    assert found.uid == result.nodes["uid"][0] and "80% of its link weight goes there, to 0, 1, 2." in str(
+    assert found.uid == result.nodes["uid"][0] and "80% of its link weight goes there, to 0 · 1 · 2." in str(
         found
     )
     assert result.place({0: 1, 9: 3}).uid == result.nodes["uid"][9]

@@ -63,7 +63,7 @@ class Reasons:
         yield f"At level {self.level}{' (read first)' * self.best}, it {verb} {_named(own)}."
         if own.links:
             more = f" and {len(self.neighbours) - _SHOWN:,} more" * (len(self.neighbours) > _SHOWN)
-            named = ", ".join(row["caption"] for row in self.neighbours[:_SHOWN])
+            named = " · ".join(row["caption"] for row in self.neighbours[:_SHOWN])
             yield f"{own.part:.0%} of its link weight goes there, to {named}{more}."
         if others:
             gap = f"{abs(self.margin) * 100:.0f} points {'less' if self.margin >= 0 else 'more'}"

@@ -5,9 +5,9 @@ import re
 from ..catalog import StoredNetwork
 from . import library
 
-_OF_MEMBERS = """alike ancestors bridges-between core hierarchy-down hierarchy-up make-up member-properties
-    likely-members members missing-links module-map neighbours node-links node-modules similar
-    subgraph top-members"""
+_OF_MEMBERS = """alike ancestors bridges-between brokers core hierarchy-down hierarchy-up make-up
+    member-properties likely-members members missing-links module-map neighbours node-links node-modules
+    similar subgraph top-members"""
 _NEEDED_BY = {
     "nodes": "bridges brokers hubs likely-members overlapping node search",
     "memberships": _OF_MEMBERS,

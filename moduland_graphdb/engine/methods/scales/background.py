@@ -47,7 +47,10 @@ def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:
     if not FEWEST_NODES <= len(rest) < size:
         return None
     piece = pieces(graph, label.astype(np.int32))
-    main = np.flatnonzero(piece == np.bincount(piece[rest]).argmax())
+    pieces_of_rest = np.bincount(piece[rest])
+    if (pieces_of_rest >= FEWEST_NODES).sum() > 1:  # the groups were judged against one background
+        return None
+    main = np.flatnonzero(piece == pieces_of_rest.argmax())
     around = induced(graph, main, np.full(size, -1, np.int32))
     # The fringes of groups are no background: they hang on the groups, not on each other.
     # The dense groups are proven, so a background that is just a little unusual must not cost us them.
@@ -69,8 +72,10 @@ def _dense_groups(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
         pull = sparse.coo_array(links @ members)
         own = label[pull.row] == pull.col
         nodes, volume = members.sum(axis=0), members.T @ graph.volume
-        weight, chance = np.bincount(pull.col, pull.data * own, len(nodes)), np.square(volume) / total
+        weight = np.bincount(pull.col, pull.data * own, len(nodes))
         if not left:
+            # Against the background alone, or a patch of one of several islands would pass.
+            chance = np.square(volume) / (total - volume.sum() + volume)
             saved = (xlogy(weight, np.maximum(weight / chance, 1)) - weight + chance) / 2 / sign
             stated = gammaln(size + 1) - gammaln(nodes + 1) - gammaln(size - nodes + 1)
             return np.where(inside & (saved > stated)[label], label, -1)
