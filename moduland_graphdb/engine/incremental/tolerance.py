@@ -160,7 +160,7 @@ def _measures(old: Level, new: Level, before: np.ndarray, tolerance: float) -> L
             carried(old.state.of_modules[name], before, np.nan), new.state.of_modules[name], tolerance
         )
         for name in COHESION
-        if name in old.state.of_modules
+        if name in old.state.of_modules and name in new.state.of_modules
     }
     return replace(new, **kept).having(cohesion)
 

@@ -15,7 +15,7 @@ from ...model.result import Result
 from ...store import catalog
 from ...store.catalog import StoredNetwork
 from ...store.history import last_result
-from ...store.queries import answering
+from ...store.queries import library, required_parts
 from ...store.read import snapshots
 from ...store.read.scanning import ReadRequest
 from ...store.session.consistency import consistently
@@ -93,9 +93,10 @@ def _with_result(database: Database, name: str) -> StoredNetwork:
 
 def _around(database: Database, network: StoredNetwork, node: str, most: int) -> tuple[list[Neighbour], Any]:
     """The node and then its neighbours; and its affinity to known nodes."""
-    asked = answering.request("node-links", network.name, {"node": node, "limit": most})
-    columns, rows = answering.answer(database, asked._replace(strict=True, explain_empty=False), wait=False)
-    if not (found := [dict(zip(columns, row, strict=True)) for row in rows]):
+    query = library.find("node-links").text
+    if lack := required_parts.unwritten(network, query):
+        raise InputError(f"network {network.name!r} {lack}")
+    if not (found := database.read(query, network=network.name, node=node, limit=most)):
         raise UnknownNode(
             f"network {network.name!r} has no node {node!r} in its result: `moduland query search` finds ids"
         )

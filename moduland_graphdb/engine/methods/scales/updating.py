@@ -28,7 +28,9 @@ from .upper import of_groups
 # the cap on its component's weights.
 OWN, PRICE, CAP = "own", "price", "cap"
 _WORN = 0.05  # a group is found again each time that this part of its weight has come or gone
-_UPROOTED = 0.5  # and whenever this part of one member's has
+_FEWEST_WORN = 6.0  # links, or one new node would have a small group found again
+_UPROOTED = 0.5  # and whenever this part of one member's has,
+_FEW_LINKS = 2.5  # unless that is just a link or two
 _MOSTLY_NEW = 0.3  # of a component's weight: then its levels are found afresh
 _RUNS = 8
 
@@ -85,9 +87,9 @@ class _Change:
     earlier: np.ndarray
     now: np.ndarray
 
-    def worn(self, graph: CsrGraph, label: np.ndarray) -> np.ndarray:
+    def worn(self, graph: CsrGraph, label: np.ndarray, least: float = 0.0) -> np.ndarray:
         """Whether each node's group is due to be found again."""
-        step = _WORN * np.bincount(label, graph.volume)
+        step = np.maximum(_WORN * np.bincount(label, graph.volume), least)
         due = np.bincount(label, self.earlier + self.now) // step > np.bincount(label, self.earlier) // step
         return np.asarray(due[label])
 
@@ -124,8 +126,8 @@ def _lowest(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Level 0 after the change, and for each node how surely its group is found."""
     graph, label = ensemble.graph, _with_newcomers(old)
-    uprooted = np.bincount(label, change.now >= _UPROOTED * graph.volume)[label] > 0
-    free = change.worn(graph, label) | uprooted
+    uprooted = np.bincount(label, change.now >= np.maximum(_UPROOTED * graph.volume, _FEW_LINKS))[label] > 0
+    free = change.worn(graph, label, _FEWEST_WORN) | uprooted
     if free.any():
         region = np.where(free, pieces(graph, free.astype(np.int32)), -1)
         parts = parts_of(graph, region, effort_of(ensemble), ensemble.workers)
