@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -10,6 +11,7 @@ import pytest
 from scipy import stats
 
 from moduland_graphdb import InputError, analyze
+from moduland_graphdb.files.read import read_network
 from moduland_graphdb.model.explaining.enrichment import at_least
 from tests.engine.steering.shapes import having, planted
 from tests.support.graphs import Heard
@@ -92,6 +94,20 @@ def test_descriptions_have_traits_and_members_and_stay_short(result):
     assert all(line.endswith(tuple("0123456789")) and len(line) < 200 for line in lines)
     odd = analyze(nx.relabel_nodes(nx.complete_graph(3), {0: "a\nb", 1: "x" * 500, 2: "<b>"}))
     assert odd.modules["description"][0] == "<b> · a b · " + "x" * 39 + "…"
+
+
+@pytest.mark.parametrize(
+    "odd",
+    ["99999999999999999999999 1", "0001-01-01", [], [1, "a", 2], [1e300] * 8, [0.5, 1.5], {"a": 1}],
+    ids=str,
+)
+def test_an_odd_value_in_a_property_that_nobody_named_stops_no_run(odd):
+    graph = nx.ring_of_cliques(3, 8)
+    nodes = pd.DataFrame(
+        {"all": [odd] * 24, "one": [[1, 2]] * 12 + [[3]] * 11 + [odd], "team": np.arange(24) // 8}
+    )
+    data = replace(read_network(graph), node_attributes=nodes)
+    assert analyze(data).modules["description"].str.contains("team: ").all()
 
 
 def test_segments_are_described_by_their_typical_things():

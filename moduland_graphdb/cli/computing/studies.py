@@ -57,7 +57,9 @@ def _network(
 def _lowest_level(data: "NetworkData", method: Options) -> "Result":
     from ...service.computing.analysis import compute
 
-    return compute(data, replace(method, levels=1), ConsoleProgress())
+    # With a count or known nodes, a single level would be the one to read first.
+    levels = method.levels if method.modules or method.known else 1
+    return compute(data, replace(method, levels=levels), ConsoleProgress())
 
 
 def _show(frame: Any, csv: bool, top: int | None = None) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from ..measures import DESCRIPTION
 from ..outcome import Level, Outcome
 from .enrichment import Terms, enriched
-from .traits import LINKED_TO, Subject, terms_of
+from .traits import LINKED_TO, Subject, useful_terms
 
 MOST_PROPERTIES = 8
 _TRAITS, _MEMBERS, _LONGEST = 3, 3, 40
@@ -20,7 +20,7 @@ _SPACE = re.compile(r"[\s\x00-\x1f\ufffe\uffff]+")
 
 def described(outcome: Outcome, names: np.ndarray, subject: Subject) -> Outcome:
     """The outcome with its modules' descriptions. `names` are what people read for its nodes."""
-    terms = terms_of(subject, subject.useful[:MOST_PROPERTIES], names)
+    terms = useful_terms(subject, names, MOST_PROPERTIES)
     levels = (
         level.having({DESCRIPTION: _of_level(level, names, subject, terms)}) for level in outcome.levels
     )

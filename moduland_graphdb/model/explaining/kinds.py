@@ -18,6 +18,7 @@ Kind = Literal["numbers", "times", "categories", "tags", "text", "vectors"]
 
 _MOST_CODES = 20  # so few different whole numbers are categories
 _SAMPLE = 2000
+_EPOCH = pd.Timestamp(0, unit="s", tz="UTC")
 _MOSTLY = 0.9
 _WORDS_OF_TEXT, _WORDS_OF_REPEATED_TEXT = 2, 6  # in a cell, on average
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|NaN|nan|null|-?Infinity"
@@ -48,7 +49,8 @@ def read(column: pd.Series, what: str) -> Values:
     if cells.dtype.kind in "iuf":
         return _of_numbers(nodes, cells.to_numpy(float))
     if cells.dtype == object and len(cells) and all(map(_is_number_list, cells)):
-        return _of_number_lists(nodes, cells.tolist(), what)
+        with suppress(ValueError, TypeError):  # only each list's ends were looked at
+            return _of_number_lists(nodes, cells.tolist(), what)
     text = as_texts(cells).str.strip()
     filled = (~text.isin(("", "[]"))).to_numpy()
     nodes, text = nodes[filled], text[filled]
@@ -61,7 +63,7 @@ def read(column: pd.Series, what: str) -> Values:
         times = pd.to_datetime(
             text.str.replace(r"\[.*\]$", "", regex=True), format="ISO8601", utc=True, errors="coerce"
         )
-        return _of_numbers(nodes, (times - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(), "times")
+        return _of_numbers(nodes, (times.dt.as_unit("s") - _EPOCH).dt.total_seconds().to_numpy(), "times")
     return _of_words(nodes, text, sample)
 
 
@@ -103,7 +105,7 @@ def _of_numerals(nodes: np.ndarray, text: pd.Series, what: str) -> Values:
         if text.str.contains(r"^0\d").any():  # codes, such as postal ones
             return _of_terms("categories", nodes, text)
         return _of_numbers(nodes, pd.to_numeric(text, errors="coerce").to_numpy(float))
-    kind = float if text.str.contains("[.eEnN]").any() else np.int64
+    kind = float if text.str.contains(r"[.eEnN]|\d{19}").any() else np.int64
     items = text.str.replace(r"[\[\](),;|]", " ", regex=True).str.replace("null", "nan")
     return _of_number_lists(nodes, [np.array(cell.split(), kind) for cell in items], what)
 
@@ -111,6 +113,8 @@ def _of_numerals(nodes: np.ndarray, text: pd.Series, what: str) -> Values:
 def _of_number_lists(nodes: np.ndarray, cells: list[Any], what: str) -> Values:
     """Vectors; or tags, if they are whole numbers and none comes twice in a list."""
     nodes, cells = nodes[[len(cell) > 0 for cell in cells]], [cell for cell in cells if len(cell)]
+    if not cells:
+        return Values("numbers", nodes, np.empty((0, 1)))
     sample = [np.asarray(cell) for cell in cells[:: len(cells) // _SAMPLE + 1]]
     lengths = np.array([len(cell) for cell in cells], int)
     usual = np.bincount(lengths, minlength=1).argmax()
@@ -125,7 +129,8 @@ def _of_number_lists(nodes: np.ndarray, cells: list[Any], what: str) -> Values:
             f"{what} holds vectors of unequal length: most have {usual:,} numbers, and {odd.sum():,} have "
             f"others, such as {lengths[odd][0]:,}; make them all with one model, or leave those out"
         )
-    rows = np.array(cells, np.float32)
+    with np.errstate(over="ignore"):
+        rows = np.array(cells, np.float32)
     whole = np.isfinite(rows).all(axis=1)
     return Values("vectors", nodes, rows) if whole.all() else Values("vectors", nodes[whole], rows[whole])
 

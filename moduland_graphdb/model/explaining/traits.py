@@ -73,10 +73,13 @@ def _things(data: NetworkData, nodes: np.ndarray) -> sparse.csr_array | None:
     return sparse.csr_array(links[nodes][:, nodes] > 0)
 
 
-def terms_of(subject: Subject, properties: Iterable[str], names: np.ndarray | None) -> list[Terms]:
-    """Those of these properties. With the nodes' `names`, also the things that are linked to."""
-    found = [_of_property(name, subject.attributes) for name in properties]
-    if names is not None and subject.things is not None:
+def useful_terms(subject: Subject, names: np.ndarray, most: int | None = None) -> list[Terms]:
+    """Those of so many useful properties, and the things that are linked to. `names` are the nodes'."""
+    found = []
+    for name in subject.useful[:most]:
+        with suppress(InputError):  # a sample chose it, and nobody asked for it
+            found.append(_of_property(name, subject.attributes))
+    if subject.things is not None:
         linking = np.flatnonzero(np.diff(subject.things.indptr))
         found.append(Terms(LINKED_TO, linking, subject.things[linking], names))
     return found
@@ -150,11 +153,11 @@ def profile(
 ) -> pd.DataFrame:
     """The traits of one level's `modules`. `nodes` are the ids and captions that go with `label`."""
     ids, names = nodes
-    terms = terms_of(subject, question.properties, None)
+    terms = [_of_property(name, subject.attributes) for name in dict.fromkeys(question.properties)]
     if question.sets is not None:
         terms.append(_of_sets(question.sets, ids, names))
     if not terms:
-        terms = terms_of(subject, subject.useful, names)
+        terms = useful_terms(subject, names)
         if not terms:
             raise InputError(
                 "the nodes have no property that could tell modules apart: add some with --nodes, "

@@ -28,6 +28,7 @@ from .studies import attack
 _METHODS: list[dict[str, Any]] = [
     {},
     {"directed": True},
+    {"modules": 7, "max_size": 6, "min_size": 3},
     {"preset": "fast"},
     {"preset": "exact"},
     {"preset": "consensus"},

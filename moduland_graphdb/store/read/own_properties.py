@@ -12,7 +12,7 @@ from ..options import DEFAULT_PREFIX
 from ..session.database import Database
 from . import naming
 
-_LONGEST = 2000  # characters, or items
+_LONGEST = 1000  # characters, or items
 
 
 def readable(value: str) -> str:
