@@ -101,7 +101,7 @@ def test_every_upper_landscape(upper, preset):
     result, plain = (run(links, preset=preset, upper_landscape=name, min_share=0) for name in (upper, None))
     check_sound(result, 48, True)
     assert len(result.outcome.levels) > 1
-    upper = ["best_module", "best_uid"]
+    upper = ["best_module", "best_uid", "brokerage"]
     assert result.nodes.drop(columns=upper).equals(plain.nodes.drop(columns=upper))
 
 

@@ -85,7 +85,7 @@ def arrays(value, path=""):
             yield from arrays(item, f"{path}.{key}")
     elif value is not None:
         array = value.toarray() if sparse.issparse(value) else np.asarray(value)
-        yield path, (array.dtype, array.shape, array.tobytes())
+        yield path, (array.dtype, array.shape, array.tolist() if array.dtype == object else array.tobytes())
 
 
 def assert_the_same_both_ways(work):

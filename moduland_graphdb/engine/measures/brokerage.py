@@ -27,13 +27,19 @@ def brokerage(network: Network, labels: Sequence[np.ndarray]) -> np.ndarray:
     part = inverse(at_ends(weight, weight))
     # Where all nodes are alike, each has one node's worth depending on it.
     found = _OF_SINGLE_NODES * np.maximum(at_ends(weight * part[target], weight * part[source]) - 1 - 1e-9, 0)
+    component, of_modules = network.component, np.zeros(size)
+    whole = np.bincount(component)
+    levels, before = np.zeros((2, len(whole)))
     for label in labels:
         label = np.where(label >= 0, label, label.max(initial=0) + 1 + np.arange(size))
         between = np.flatnonzero(label[source] != label[target])
-        nodes, leaving = np.bincount(label), weight[between]
-        worth = (
-            nodes * (1 - nodes / size) * inverse(np.bincount(label, at_ends(leaving, leaving, between)))
-        )[label]
-        carried = leaving * (worth[source[between]] + worth[target[between]]) / len(labels)
-        found += at_ends(carried, carried, between)
-    return found
+        leaving, nodes = weight[between], np.bincount(label)[label].astype(float)
+        contact = np.bincount(label, at_ends(leaving, leaving, between))[label]
+        worth = nodes * (1 - nodes / whole[component]) * inverse(contact)
+        carried = leaving * (worth[source[between]] + worth[target[between]])
+        # A component's levels are repeated to line up with those of others, and count once.
+        modules = np.bincount(component, 1 / nodes).round().astype(float)
+        is_new, before = (modules != before) & (modules > 1), modules
+        of_modules += at_ends(carried, carried, between) * is_new[component]
+        levels += is_new
+    return np.asarray(found + of_modules * inverse(levels)[component])

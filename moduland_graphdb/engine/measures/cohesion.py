@@ -1,5 +1,6 @@
 """How tightly each module holds together, and how far that is from chance."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ from scipy.special import gammaln, xlogy
 
 from ...model.measures import CONDUCTANCE, DENSITY, SIGNIFICANCE, VOLUME
 from ..graph.network import Network
+
+_CAP = 0.9  # a quantile
 
 
 class Cohesion(NamedTuple):
@@ -37,7 +40,9 @@ def cohesion(network: Network, label: np.ndarray, count: int) -> Cohesion:
     )
     saved = _saved(ends, degree, 2.0 * network.links)
     if weighted:
-        saved = np.maximum(saved, _saved(inside, volume, total) / sign_of(network))
+        # The bound is for counts, whose tail is short, so one heavy link would pass for a group.
+        capped = replace(network, weight=np.minimum(network.weight, np.quantile(network.weight, _CAP)))
+        saved = np.maximum(saved, _saved(*sums(capped.weight), 2 * capped.weight.sum()) / sign_of(capped))
     # We took the best of all sets of this size, so chance gets as many tries.
     tries = gammaln(network.size + 1) - gammaln(nodes + 1) - gammaln(network.size - nodes + 1)
     smaller = np.minimum(volume, total - volume)
@@ -45,7 +50,7 @@ def cohesion(network: Network, label: np.ndarray, count: int) -> Cohesion:
         DENSITY: _ratio(ends, nodes * (nodes - 1) * (1 + network.directed)),
         CONDUCTANCE: _ratio(np.maximum(volume - inside, 0), np.where(smaller > 1e-12 * total, smaller, 0)),
         SIGNIFICANCE: np.where(degree > 0, (saved - tries) / np.log(10), np.nan),
-        VOLUME: volume,
+        VOLUME: volume / (total or 1),
     }
     outside = max(total - inside.sum(), total / max(2 * network.links, 1))
     return Cohesion(

@@ -195,7 +195,8 @@ def _score(
     """By the model with which the default moves nodes: a density inside each module, and one between."""
     if summary.get("method") != "scales" or "link_model" not in summary or module["volume"] is None:
         return None
-    model, volume = summary["link_model"], module["volume"]
+    model = summary["link_model"]
+    volume = module["volume"] * model["volume"]
     inside = volume - (module["conductance"] or 0) * min(volume, model["volume"] - volume)
     if is_in:
         inside, volume = inside - 2 * weight, volume - strength

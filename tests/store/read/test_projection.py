@@ -284,6 +284,10 @@ def test_odd_values_elsewhere_break_no_query(client, neo):
     )
     given = {"node": "k2", "text": "k2", "module": 0, "first": 0, "second": 1, "property": "since"}
     given["uid"] = uid
+    neo(
+        """MATCH (p:Person)-[:IN_MODULE {level: 0}]->(m) SET p.moduland_known_affinity = 0.5,
+        m.moduland_known = 'so that there are likely members'"""
+    )
     for query in library.queries().values():
         taken = {p.name: given[p.name] for p in query.parameters if p.required and p.name in given}
         assert len(client.query(query.name, "club", **taken)), query.name

@@ -63,7 +63,7 @@ def test_the_graph_model(client, neo):
         "id": "k2",
         "moduland_run": report.run,
         **{f"moduland_{name}": node[name] for name in ("height", "module", "overlap", "bridgeness")},
-        **{f"moduland_{name}": node[name] for name in ("best_module", "uid", "best_uid")},
+        **{f"moduland_{name}": node[name] for name in ("best_module", "uid", "best_uid", "brokerage")},
         "moduland_modules": list(shares["module"]),
         "moduland_shares": list(shares["share"]),
     }
