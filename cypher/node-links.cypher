@@ -2,6 +2,7 @@
 // $network text: the network's name
 // $node text: the node's id
 // $limit integer = 20: the most neighbours
+// $time text = "": a property of the relationships, to list beside each one's weight and type
 MATCH (network:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run:ModulandRun)
 CALL (network, run) {
   WITH * WHERE network.kind = 'ingested'
@@ -42,22 +43,24 @@ CALL (network, run) {
 WITH run, n AS centre, network.kind = 'ingested' AS ingested, coalesce(network.definition CONTAINS '"query":', false) AS by_query
 WHERE EXISTS { (centre)-[:IN_MODULE]->(:ModulandModule {run: run.id}) } OR centre[run.prefix + 'run'] = run.id
 CALL (run, centre, ingested, by_query) {
-  RETURN centre AS n, null AS weight
+  RETURN centre AS n, null AS weight, [] AS relationships
   UNION ALL
   WITH * WHERE $limit > 0
   MATCH (centre)-[l]-(n)
   WHERE n <> centre AND CASE WHEN by_query THEN l[run.prefix + 'run'] = run.id ELSE run.types = [] OR type(l) IN run.types END
     AND EXISTS { (n)-[:IN_MODULE]->(:ModulandModule {run: run.id}) }
-  WITH n, CASE WHEN ingested THEN toFloatOrNull(l.weight) WHEN by_query THEN l[run.prefix + 'weight']
+  WITH n, l, CASE WHEN ingested THEN toFloatOrNull(l.weight) WHEN by_query THEN l[run.prefix + 'weight']
     ELSE coalesce(toFloatOrNull(l[run.weight]), head([i IN range(0, coalesce(size(run.weights), 0) - 1)
       WHERE run.weight_types[i] IN [type(l), ''] AND toFloatOrNull(l[run.weights[i]]) >= -Infinity
       | toFloatOrNull(l[run.weights[i]])]), run.default_weight, CASE WHEN run.min_weight IS NULL THEN 1 END) END AS weight
   WHERE weight > 0 AND (by_query OR weight >= coalesce(run.min_weight, 0))
   // Each relationship of a query's link has the whole link's weight.
-  WITH n, max(weight) AS most, sum(weight) AS total
-  RETURN n, CASE WHEN by_query THEN most ELSE total END AS weight ORDER BY weight DESC LIMIT toInteger($limit)
+  WITH n, max(weight) AS most, sum(weight) AS total,
+    collect([weight, CASE WHEN ingested THEN l.type ELSE type(l) END, l[$time]]) AS relationships
+  RETURN n, CASE WHEN by_query THEN most ELSE total END AS weight, relationships
+  ORDER BY weight DESC LIMIT toInteger($limit)
 }
-WITH run, n, weight, coalesce(toStringOrNull(CASE WHEN n[run.key] IS :: FLOAT THEN toIntegerOrNull(n[run.key]) ELSE n[run.key] END),
+WITH run, n, weight, relationships, coalesce(toStringOrNull(CASE WHEN n[run.key] IS :: FLOAT THEN toIntegerOrNull(n[run.key]) ELSE n[run.key] END),
   head([joined IN [i IN range(0, coalesce(size(run.keys), 0) - 1) WHERE run.key_labels[i] IN labels(n) + ''
     | run.key_starts[i] + substring(reduce(parts = '',
       each IN CASE WHEN n[run.keys[i]] IS NULL THEN split(run.keys[i], '+') ELSE [run.keys[i]] END
@@ -69,7 +72,7 @@ RETURN id, weight, COLLECT {
       volume: m.moduland_volume, conductance: m.moduland_conductance, known: m.moduland_known, remainder: m.moduland_remainder}
     ORDER BY m.level
   } AS modules,
-  CASE WHEN 'known_affinity' IN run.node_measures THEN n[run.prefix + 'known_affinity'] END AS known_affinity,
+  CASE WHEN 'known_affinity' IN run.node_measures THEN n[run.prefix + 'known_affinity'] END AS known_affinity, relationships,
   coalesce(head([i IN range(0, coalesce(size(run.captions), 0) - 1)
     WHERE run.caption_labels[i] IN labels(n) + ['', n[run.side]] AND trim(toStringOrNull(head([] + n[run.captions[i]]))) <> ''
     | toStringOrNull(head([] + n[run.captions[i]]))]), id) AS caption

@@ -17,7 +17,8 @@ TARGET = Path(__file__).resolve().parents[1] / "moduland_graphdb/service/keyword
 
 _HEAD = '''"""What `**options` takes, for editors and type checkers. `make keywords` writes this file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from os import PathLike
 from typing import Any, Literal, TypedDict
 

@@ -59,6 +59,7 @@ def commands(block):
         "explaining",
         "exports",
         "http-api",
+        "types-and-time",
     ],
 )
 def test_the_examples_run(page, driver, server, moduland, tmp_path, monkeypatch):

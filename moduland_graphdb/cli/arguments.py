@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..errors import InputError
 from ..progress import Progress
 from ..store.options import Connection
 from .console import ConsoleProgress
@@ -34,3 +35,14 @@ def open_client(connection: Connection, progress: Progress | None = None) -> "Cl
     from ..service.client import connect
 
     return connect(**connection.given(), progress=progress or ConsoleProgress())
+
+
+def named_values(pairs: list[str] | None) -> dict[str, str]:
+    """What `--param` was given."""
+    found = {}
+    for pair in pairs or ():
+        name, equals, value = pair.partition("=")
+        if not (name and equals):
+            raise InputError(f"--param takes NAME=VALUE, not {pair!r}")
+        found[name] = value
+    return found

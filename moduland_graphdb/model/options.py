@@ -1,13 +1,15 @@
 """The method's options."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from datetime import date
 from functools import partial
 from numbers import Real
 from typing import Any, Literal
 
 from ..errors import InputError
 from .settings import Reads, Settings, flag_name, option
+from .weighing import spelling
 
 # Each of these but auto is offered by a method in engine/methods.
 Preset = Literal["auto", "exact", "fast", "consensus", "scales"]
@@ -87,6 +89,20 @@ class Options(Settings):
         reads=Reads("nodes"),
         metavar="NAME",
     )
+    type_weight: str | Sequence[str] | Mapping[str, float] | None = option(
+        None,
+        "How much a type of link counts; or balance, so that the types' units don't matter. May be repeated.",
+        metavar="TYPE=NUMBER",
+    )
+    time: str | None = option(None, "The column or property that holds the links' times.", metavar="NAME")
+    since: str | float | date | None = option(None, "Leave out links before this time.", metavar="TIME")
+    until: str | float | date | None = option(
+        None, "Leave out links after this time, which may be now.", metavar="TIME"
+    )
+    window: str | None = option(
+        None, "Take only so long before the newest link or --until, such as 7d.", metavar="DURATION"
+    )
+    half_life: str | None = option(None, "A link so old counts half, such as 30d.", metavar="DURATION")
     directed: bool = option(False, "Keep the links' directions.")
     largest_component: bool = option(False, "Analyze the largest connected component alone.")
     unweighted: bool = option(False, "Give every link the weight 1.")
@@ -103,10 +119,25 @@ class Options(Settings):
             if not all(isinstance(name, str) for name in names):
                 raise InputError(f"--features must be a name or several, not {self.features!r}")
             object.__setattr__(self, "features", tuple(dict.fromkeys(names)) or None)
+        self._check_weighing()
         for name, (holds, wanted) in _RANGES.items():
             value = getattr(self, name)
             if value is not None and not holds(value):
                 raise InputError(f"{flag_name(name)} must be {wanted}, not {value}")
+
+    def _check_weighing(self) -> None:
+        if self.type_weight is not None:
+            object.__setattr__(self, "type_weight", spelling.as_texts(self.type_weight) or None)
+            spelling.type_weights(self.type_weight)
+        for name in ("since", "until", "window", "half_life"):
+            if isinstance(value := getattr(self, name), date):
+                object.__setattr__(self, name, value.isoformat())
+            if value is not None and not self.time:
+                raise InputError(f"{flag_name(name)} needs the links' times: name their property with --time")
+            if value is not None and name in ("window", "half_life"):
+                spelling.seconds_of(value, flag_name(name))
+        if self.window and self.since is not None:
+            raise InputError("--window and --since both say when the period begins: leave one out")
 
     @classmethod
     def taken_by(cls, method: str) -> list[str]:
@@ -140,7 +171,8 @@ class Options(Settings):
         ['flow']
         """
         named = (name for reads, names in self.inputs().values() if reads.part == part for name in names)
-        return list(dict.fromkeys(named))
+        weighing = filter(None, [self.time, self.type_weight and spelling.TYPE] if part == "links" else [])
+        return list(dict.fromkeys([*named, *map(str, weighing)]))
 
     def record(self) -> dict[str, Any]:
         """The options that have a value, fit for JSON. A callable landscape is recorded by its name."""

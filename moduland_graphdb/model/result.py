@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..errors import InputError
 from ..progress import SILENT, Progress
-from .explaining import traits
+from .explaining import from_tables, traits
 from .measures import measured, module_columns
 from .notebook import summary_html
 from .outcome import Memberships, Outcome
@@ -109,6 +109,15 @@ class Result(Tables):
         question = traits.Question([properties] if isinstance(properties, str) else properties, sets)
         modules, label = self.modules.query("level == @level"), self.outcome.levels[level].members.strongest
         return traits.profile(modules, label, (self.ids, self.captions), self.subject, question, progress)
+
+    def _types_at(self, node: str) -> Mapping[str, Mapping[str, float]]:
+        if (typed := self.subject.typed) is None:
+            return {}
+        own = position(self.ids, node)
+        rows = typed[(typed["source"] == own) | (typed["target"] == own)]
+        return from_tables.by_type(
+            self.ids[rows["source"] + rows["target"] - own], rows["type"], rows["weight"]
+        )
 
     def _captions_of(self, ids: Collection[str]) -> Mapping[str, str]:
         places = np.flatnonzero(pd.Index(self.ids, dtype=object).isin(list(ids)))

@@ -157,6 +157,8 @@ class Tables:
         nodes = self.nodes
         row = nodes.iloc[position(nodes["id"].to_numpy(object), node)]
         itself, *others = self._neighbours({row["id"]: 0.0} | from_tables.weights_at(self.links, row["id"]))
+        types = self._types_at(row["id"])
+        others = [each._replace(types=types.get(each.id, {})) for each in others]
         affinity = None if pd.isna(row["known_affinity"]) else float(row["known_affinity"])
         return reasons.explanation(itself, others, self._summary, affinity)
 
@@ -173,6 +175,10 @@ class Tables:
 
     def _neighbours(self, weights: Mapping[str, float]) -> list[reasons.Neighbour]:
         return from_tables.neighbours(weights, self.memberships, self.modules, self._captions_of(weights))
+
+    def _types_at(self, node: str) -> Mapping[str, Mapping[str, float]]:
+        """For each of the node's neighbours, the weight by type. Tables alone don't say."""
+        return {}
 
     def _captions_of(self, ids: Collection[str]) -> Mapping[str, str]:
         return {}

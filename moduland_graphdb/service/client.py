@@ -205,8 +205,8 @@ class Client:
         Args:
             labels, types: its nodes have any of these labels, and its relationships any of these types.
             replace: change the definition of an existing projection.
-            options: `query`, `weight`, `default_weight`, `min_weight`, `key` and `caption`, as the command's
-                flags. Where a flag can be repeated, give a list, or a dict by label or type.
+            options: `query`, `weight`, `default_weight`, `min_weight`, `key`, `caption` and `params`, as the
+                command's flags. Where a flag can be repeated, give a list, or a dict by label or type.
 
         >>> client.project("ties", labels="NetworkNode", types="LINK", weight="weight", key="id").nodes
         34

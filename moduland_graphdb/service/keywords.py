@@ -1,6 +1,7 @@
 """What `**options` takes, for editors and type checkers. `make keywords` writes this file."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
 from os import PathLike
 from typing import Any, Literal, TypedDict
 
@@ -56,6 +57,18 @@ class MethodKeywords(TypedDict, total=False):
     """The node column or property that holds the group of the nodes that have it."""
     features: str | Sequence[str] | None
     """A node column or property that counts as evidence beside the links. May be repeated."""
+    type_weight: str | Sequence[str] | Mapping[str, float] | None
+    """How much a type of link counts; or balance, so that the types' units don't matter. May be repeated."""
+    time: str | None
+    """The column or property that holds the links' times."""
+    since: str | float | date | None
+    """Leave out links before this time."""
+    until: str | float | date | None
+    """Leave out links after this time, which may be now."""
+    window: str | None
+    """Take only so long before the newest link or --until, such as 7d."""
+    half_life: str | None
+    """A link so old counts half, such as 30d."""
     directed: bool
     """Keep the links' directions."""
     largest_component: bool
@@ -125,6 +138,8 @@ class ProjectionKeywords(TypedDict, total=False):
     """Leave out relationships whose weight is under this, or missing."""
     caption: Properties | None
     """The property that people read in place of the id; or several, or one for each label."""
+    params: Mapping[str, Any] | None
+    """The values of the query's parameters."""
 
 
 class ConnectionKeywords(TypedDict, total=False):

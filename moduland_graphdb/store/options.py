@@ -1,8 +1,9 @@
 """The options of connecting, projecting and writing back. Light to import."""
 
+import json
 import re
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -15,6 +16,7 @@ from . import names
 
 PARTS = ("nodes", "memberships", "links")
 DEFAULT_PREFIX = "moduland_"
+_OUR_PARAMETERS = ("properties", "weights", "stamp_key", "stamp_run")
 
 
 class IngestMode(Enum):
@@ -116,6 +118,7 @@ class Projection(Settings):
     caption: Properties | None = option(
         None, "The property that people read in place of the id; or several, or one for each label."
     )
+    params: Mapping[str, Any] | None = option(None, "The values of the query's parameters.")
 
     def __post_init__(self) -> None:
         for field, what in (("labels", "label"), ("types", "relationship type")):
@@ -134,6 +137,7 @@ class Projection(Settings):
             object.__setattr__(self, "query", names.statement(self.query))
             if self.labels or self.types:
                 raise InputError("--query names the subgraph by itself: leave out --label and --type")
+        object.__setattr__(self, "params", _checked_parameters(self.params, self.query))
         if ours := set(self.labels) & set(names.OUR_LABELS):
             raise InputError(f"{min(ours)} nodes are moduland's own, and can't be part of a projection")
         if self.default_weight is not None and self.default_weight < 0:
@@ -146,6 +150,22 @@ class Projection(Settings):
             raise InputError(f"--min-weight must be 0 or more, as weights are; not {self.min_weight:g}")
         if self.min_weight is not None and self.weight is None and self.query is None:
             raise InputError("--min-weight leaves out light relationships: name the property with --weight")
+
+
+def _checked_parameters(given: Mapping[str, Any] | None, query: str | None) -> dict[str, Any] | None:
+    """As they are stored, which is as JSON."""
+    for name in given or ():
+        if not re.search(rf"\$`?{re.escape(str(name))}\b", query or ""):
+            raise InputError(f"--param {name} is for a --query that has ${name}: check its spelling")
+        if name in _OUR_PARAMETERS:
+            raise InputError(f"${name} is a parameter of moduland's own: give yours another name")
+    try:
+        return json.loads(json.dumps(dict(given), allow_nan=False, sort_keys=True)) if given else None
+    except (TypeError, ValueError):
+        raise InputError(
+            "a parameter must be text, a number, true, false or a list of those: give a time as text, "
+            "and write datetime($name) in the query"
+        ) from None
 
 
 def _several(value: Any) -> list[Any]:

@@ -8,7 +8,8 @@ from ...files.options import ReadOptions
 from ...model.changing.continuity import MAX_LOSS_HELP, Continuity
 from ...store import names
 from ...store.options import DEFAULT_PREFIX, Connection, IngestMode, Projection, WriteBack
-from ..arguments import Caption, Format, Name, open_client
+from ...store.queries.library import guess
+from ..arguments import Caption, Format, Name, named_values, open_client
 from ..console import ConsoleProgress, say
 from ..flags import with_flags
 from ..output import plain_rows, print_report, print_rows
@@ -91,13 +92,21 @@ def project(
             help="The property that people read in place of the id; repeated as --key is.", metavar="PROPERTY"
         ),
     ] = None,
+    param: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="A value for one of the query's parameters; repeat for more.", metavar="NAME=VALUE"
+        ),
+    ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Redefine the projection of this name.")] = False,
 ) -> None:
     """Name a subgraph of your own graph. Nothing in it changes until you run it."""
     names.check(name, "network name")
     definition = {"labels": labels, "types": types, "query": query, "key": key, "caption": caption}
     weights = {"weight": weight, "default_weight": default_weight, "min_weight": min_weight}
-    projection = Projection.of(definition | weights)
+    projection = Projection.of(
+        definition | weights | {"params": {name: guess(text) for name, text in named_values(param).items()}}
+    )
     with open_client(connection) as client:
         print_report(client.project(name, replace=replace, **projection.given()))
 

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...errors import InputError
 from ...files.options import ExportFormat
 from ...store import names
 from ...store.options import Connection
 from ...store.queries import library
-from ..arguments import Attributes, Format, Name, open_client
+from ..arguments import Attributes, Format, Name, named_values, open_client
 from ..console import printable, say
 from ..flags import with_flags
 from ..output import print_rows
@@ -53,12 +52,7 @@ def query(
         return print(library.find(text).text, end="")
     from ...store.queries.answering import request
 
-    parameters = {}
-    for pair in param or ():
-        key, equals, value = pair.partition("=")
-        if not (key and equals):
-            raise InputError(f"--param takes NAME=VALUE, not {pair!r}")
-        parameters[key] = library.Typed(value)
+    parameters = {name: library.Typed(value) for name, value in named_values(param).items()}
     asked = request(text, network, parameters)
     with open_client(connection) as client:
         answer = client.answer(asked)

@@ -1,7 +1,7 @@
 """From a network as read to the engine's arrays."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ...model.data import NetworkData
 from ...model.options import Options
 from ...model.settings import flag_name
 from ...model.tables import id_order
+from ...model.weighing.rows import decided, rescales, weighed
 from .network import Network, build, sum_by_link
 
 # LinkLand multiplies weights by weights, and the products must stay within float64.
@@ -24,6 +25,7 @@ class Prepared:
 
     `inputs` has what each option that names properties has read. Amounts are an array, with one for each
     node or link. Anything else is a table of those properties, indexed by the node or link of each row.
+    `weighing` is what was decided about types and times, for the summary.
     """
 
     network: Network
@@ -32,6 +34,7 @@ class Prepared:
     link_of_row: np.ndarray
     dropped: dict[str, int]
     inputs: dict[str, Any]
+    weighing: dict[str, Any] = field(default_factory=dict)
 
 
 def prepare(data: NetworkData, options: Options) -> Prepared:
@@ -43,21 +46,22 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
     node_index = id_order(data.ids)
     place = np.empty(len(node_index), np.int32)
     place[node_index] = np.arange(len(node_index))
+    weighing, recorded = decided(data, options), options.record()
     network, link_of_row = build(
         len(place),
         place[data.source],
         place[data.target],
-        data.weight,
+        weighed(data.weight, data.link_attributes, {"options": recorded, **weighing}),
         directed=options.directed,
     )
     loops = int(np.count_nonzero(data.source == data.target))
     used = int(np.count_nonzero(link_of_row >= 0))
     dropped = {
         "loops": loops,
-        "zero_weights": len(link_of_row) - used - loops,
+        "zero_weights": int(np.count_nonzero((data.weight == 0) & (data.source != data.target))),
         "parallel": used - network.links,
     }
-    if options.unweighted:
+    if options.unweighted and not rescales(recorded):
         network = replace(network, weight=np.ones(network.links))
     _check_range(network.weight, "weight")
     if options.largest_component:
@@ -81,7 +85,7 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
             _check_columns(table, columns, flag_name(name), reads.part[:-1])
             inputs[name] = table[columns].iloc[rows].set_axis(owner)
     network = replace(network, ids=ids, activity=inputs.get("activity", network.activity))
-    return Prepared(network, ids, node_index, link_of_row, dropped, inputs)
+    return Prepared(network, ids, node_index, link_of_row, dropped, inputs, weighing)
 
 
 def heights_from(function: Callable[[pd.DataFrame], Any], prepared: Prepared) -> np.ndarray:

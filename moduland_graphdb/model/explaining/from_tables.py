@@ -1,6 +1,6 @@
 """A node's neighbours and their modules, from a result's tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,17 @@ def weights_at(links: pd.DataFrame, node: str) -> dict[str, float]:
     own = links[(links["source"] == node) | (links["target"] == node)]
     other = own["target"].where(own["source"] == node, own["source"])
     return {str(id): weight for id, weight in own["weight"].groupby(other).sum().items()}
+
+
+def by_type(
+    ids: Iterable[str], types: Iterable[str], weights: Iterable[float]
+) -> dict[str, dict[str, float]]:
+    """For each neighbour, the summed weight of its links of each type."""
+    found: dict[str, dict[str, float]] = {}
+    for id, name, weight in zip(ids, types, weights, strict=True):
+        own = found.setdefault(id, {})
+        own[name] = own.get(name, 0.0) + float(weight)
+    return found
 
 
 def neighbours(

@@ -1,12 +1,14 @@
 """Why a node is in its module, or where a new one would go, from its links alone."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from numbers import Real
 from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ..weighing.rows import rescales
 
 Row = Mapping[str, Any]
 _SHOWN = 5
@@ -19,6 +21,7 @@ class Neighbour(NamedTuple):
     caption: str
     weight: float
     modules: Mapping[int, Row]
+    types: Mapping[str, float] = {}  # the weight by type of link, where there are several
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,7 @@ class Reasons:
         neighbours: those in that module, which hold it there, with `id`, `caption` and `weight`.
         margin: the module's part of the node's link weight, less that of the one that came second.
         stability: how well independent partitions agreed on the module, from 0 to 1.
+        types: where links are of several types, each one's part of the weight that holds it, largest first.
     """
 
     level: int
@@ -56,6 +60,7 @@ class Reasons:
     neighbours: list[dict[str, Any]]
     margin: float
     stability: float | None
+    types: dict[str, float]
 
     def lines(self, verb: str) -> Iterator[str]:
         """In words."""
@@ -65,6 +70,8 @@ class Reasons:
             more = f" and {len(self.neighbours) - _SHOWN:,} more" * (len(self.neighbours) > _SHOWN)
             named = " · ".join(row["caption"] for row in self.neighbours[:_SHOWN])
             yield f"{own.part:.0%} of its link weight goes there, to {named}{more}."
+        if self.types:
+            yield f"By type, that is {', '.join(f'{name} {part:.0%}' for name, part in self.types.items())}."
         if others:
             gap = f"{abs(self.margin) * 100:.0f} points {'less' if self.margin >= 0 else 'more'}"
             yield f"Second comes {_named(others[0])}, with {others[0].part:.0%}: {gap}."
@@ -140,7 +147,7 @@ def explanation(
     node: Neighbour | None, neighbours: Sequence[Neighbour], summary: Row, affinity: float | None = None
 ) -> Explanation:
     """`node` is None for a new one. `affinity` is its closeness to known nodes."""
-    if summary["options"].get("unweighted"):
+    if summary["options"].get("unweighted") and not rescales(summary["options"]):
         neighbours = [each._replace(weight=1.0) for each in neighbours]
     neighbours = sorted(neighbours, key=lambda each: (-each.weight, each.id))
     levels: list[Reasons] = []
@@ -183,9 +190,19 @@ def _reasons(
         pulls.append(((not is_own, -(weight if score is None else score), number), pull))
     first, *others = ranked = [pull for _, pull in sorted(pulls, key=lambda each: each[0])]
     held = [{"id": each.id, "caption": each.caption, "weight": each.weight} for each in linked[first.module]]
+    by_type = Counter[str]()
+    for each in linked[first.module]:
+        by_type.update(each.types)
+    types = {name: weight / by_type.total() for name, weight in by_type.most_common()}
     margin = first.part - (others[0].part if others else 0)
     return Reasons(
-        level, level == summary.get("best_level", 0), ranked, held, margin, modules[first.module]["stability"]
+        level,
+        level == summary.get("best_level", 0),
+        ranked,
+        held,
+        margin,
+        modules[first.module]["stability"],
+        types,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +12,15 @@ from scipy import sparse
 from ...errors import InputError
 from ...progress import Progress
 from ..captions import Captioned
+from ..changing.history import inverted
 from ..data import NetworkData
 from ..sides import side_column
+from ..weighing.rows import types_of, weighed
+from ..weighing.spelling import TYPE
 from . import kinds
 from .enrichment import Terms, enriched
 
-LINKED_TO, SET = "linked to", "set"
+LINKED_TO, LINK_TYPE, SET = "linked to", "link type", "set"
 SAMPLE = 2000
 _RANGES = ((0, 0.1), (0, 1 / 3), (1 / 3, 2 / 3), (2 / 3, 1), (0.9, 1))
 
@@ -27,19 +31,27 @@ class Subject(NamedTuple):
     Attributes:
         useful: the attributes that may tell modules apart.
         things: in two-mode data, which things each of the other nodes links to.
+        typed: with several types of link, the `source`, `target`, `type` and `weight` of each that counts.
     """
 
     attributes: pd.DataFrame
     useful: list[str]
     things: sparse.csr_array | None = None
+    typed: pd.DataFrame | None = None
 
     @classmethod
-    def of(cls, data: NetworkData, nodes: np.ndarray) -> "Subject":
-        """For the nodes at these places; -1 stands for one that is no longer there."""
+    def of(cls, data: NetworkData, nodes: np.ndarray, summary: Mapping[str, Any]) -> "Subject":
+        """For a result with this summary, whose nodes are at these places, or at -1 if they have gone."""
         attributes = data.node_attributes.reset_index(drop=True).reindex(nodes).reset_index(drop=True)
         names = [rule.name for rule in data.caption] if isinstance(data, Captioned) else []
         chosen = useful(attributes, [*names, side_column(attributes)])
-        return cls(attributes, chosen, _things(data, nodes))
+        data = replace(data, weight=weighed(data.weight, data.link_attributes, summary))
+        typed = (
+            _typed(data, nodes)
+            if len(summary.get("types", ())) > 1 and TYPE in data.link_attributes
+            else None
+        )
+        return cls(attributes, chosen, _things(data, nodes), typed)
 
 
 def useful(attributes: pd.DataFrame, skipped: Collection[str | None] = ()) -> list[str]:
@@ -71,6 +83,24 @@ def _things(data: NetworkData, nodes: np.ndarray) -> sparse.csr_array | None:
         return None
     links = sparse.csr_array((data.weight, (data.source, data.target)), (size + 1, size + 1))
     return sparse.csr_array(links[nodes][:, nodes] > 0)
+
+
+def _typed(data: NetworkData, nodes: np.ndarray) -> pd.DataFrame:
+    place = inverted(nodes, len(data.ids))
+    ends = {"source": place[data.source], "target": place[data.target]}
+    rows = pd.DataFrame(
+        {**ends, TYPE: types_of(data.link_attributes).astype("category"), "weight": data.weight}
+    )
+    return rows.query("source >= 0 and target >= 0 and source != target and weight > 0")
+
+
+def _of_types(label: np.ndarray, typed: pd.DataFrame) -> pd.DataFrame:
+    """The types that are commoner among a module's inner links than among all links."""
+    start, end, kinds = label[typed["source"]], label[typed["target"]], typed[TYPE].cat
+    between, rows = label.max() + 1, np.arange(len(typed))
+    has = sparse.csr_array((np.ones(len(rows)), (rows, kinds.codes)), (len(rows), len(kinds.categories)))
+    terms = Terms(LINK_TYPE, rows, has, kinds.categories.to_numpy(object))
+    return enriched(np.where((start == end) & (start >= 0), start, between), [terms])
 
 
 def useful_terms(subject: Subject, names: np.ndarray, most: int | None = None) -> list[Terms]:
@@ -156,13 +186,15 @@ def profile(
     terms = [_of_property(name, subject.attributes) for name in dict.fromkeys(question.properties)]
     if question.sets is not None:
         terms.append(_of_sets(question.sets, ids, names))
+    found = []
     if not terms:
-        terms = useful_terms(subject, names)
-        if not terms:
+        terms, typed = useful_terms(subject, names), subject.typed
+        found = [_of_types(label, typed)] if typed is not None and len(typed) else []
+        if not (looked_at := [each.property for each in terms] + [LINK_TYPE] * len(found)):
             raise InputError(
                 "the nodes have no property that could tell modules apart: add some with --nodes, "
                 "or name one with --property"
             )
-        progress.note(f"Looked at {', '.join(repr(each.property) for each in terms)}.")
+        progress.note(f"Looked at {', '.join(map(repr, looked_at))}.")
     about = modules.assign(name=modules["title"].fillna(modules["name"]))[["uid", "level", "module", "name"]]
-    return about.merge(enriched(label, terms), on="module")
+    return about.merge(pd.concat([enriched(label, terms), *found]), on="module")

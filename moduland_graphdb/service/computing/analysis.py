@@ -28,6 +28,7 @@ from ...model.outcome import Level, Links, Outcome
 from ...model.property_rules import Properties
 from ...model.result import Result
 from ...model.settings import split
+from ...model.weighing import rows as weighing
 from ...progress import SILENT, Progress, Stopwatch, paced
 from ...version import __version__
 from ..keywords import AnalysisKeywords
@@ -124,8 +125,8 @@ def carried_over(result: Result, data: NetworkData, options: Options) -> Result 
     if not (all(np.array_equal(*pair) for pair in pairs) and np.allclose(network.weight, weight, 1e-9, 0)):
         return None
     outcome = replace(result.outcome, node_index=prepared.node_index, link_of_row=prepared.link_of_row)
-    summary = result.summary | {"dropped": prepared.dropped}
-    captions, subject = captions_of(data, prepared.node_index), Subject.of(data, prepared.node_index)
+    summary = result.summary | {"dropped": prepared.dropped, **prepared.weighing}
+    captions, subject = captions_of(data, prepared.node_index), Subject.of(data, prepared.node_index, summary)
     outcome = described(outcome, result.ids if captions is None else captions, subject)
     return result_of(result.ids, outcome, summary, options, captions=captions, subject=subject)
 
@@ -145,7 +146,10 @@ def compute(data: NetworkData, options: Options, progress: Progress = SILENT) ->
         summary = _summary(prepared, plan, joined, verdict)
     with paced(watch, "describing the modules", network.links, 2e6):
         outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
-        captions, subject = captions_of(data, prepared.node_index), Subject.of(data, prepared.node_index)
+        captions, subject = (
+            captions_of(data, prepared.node_index),
+            Subject.of(data, prepared.node_index, summary),
+        )
         outcome = described(outcome, prepared.ids if captions is None else captions, subject)
     summary |= {"best_level": best, **facts}
     summary |= {"seconds": time.perf_counter() - start, "timings": watch.seconds}
@@ -193,6 +197,8 @@ def _announce(prepared: Prepared, options: Options, plan: planning.Plan, progres
             f"Dropped {dropped['loops']:,} loops and {dropped['zero_weights']:,} links of weight 0; "
             f"summed {dropped['parallel']:,} parallel{'' if options.directed else ' or opposite'} links."
         )
+    for note in weighing.notes(prepared.weighing):
+        progress.note(note)
     if not options.features and (unlinked := int((prepared.network.degree == 0).sum())):
         progress.note(f"{unlinked:,} nodes have no links. Lists leave out a module that is just one of them.")
     if options.preset == "auto":
@@ -212,12 +218,14 @@ def _summary(
         "preset_reason": plan.reason,
         "hill_tops": joined.tally.hill_tops,
         "levels": level_rows(joined.levels),
-        "warnings": warnings_about(network, joined, plan.choice, verdict),
+        "warnings": weighing.warnings(prepared.weighing, options)
+        + warnings_about(network, joined, plan.choice, verdict),
         "structure": verdict.structure,
         "modularity": verdict.modularity,
         "modularity_by_chance": verdict.by_chance,
         "method": plan.choice.name,
         "method_version": plan.choice.method.version,
+        **prepared.weighing,
         **joined.facts,
     }
     if options.merge == "spearman":

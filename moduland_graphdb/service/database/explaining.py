@@ -1,22 +1,26 @@
 """What a stored result means: its modules' traits, and why a node is in them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ...model.changing.history import places
-from ...model.explaining import reasons
+from ...model.explaining import from_tables, reasons
 from ...model.explaining.reasons import Explanation, Neighbour
 from ...model.explaining.traits import Question, Subject
+from ...model.options import Options
 from ...model.result import Result
+from ...model.weighing.rows import types_of, weighed
 from ...store import catalog
+from ...store.bulk import values
 from ...store.catalog import StoredNetwork
 from ...store.history import last_result
 from ...store.queries import library, required_parts
-from ...store.read import snapshots
+from ...store.read import naming, snapshots
 from ...store.read.scanning import ReadRequest
 from ...store.session.consistency import consistently
 from ...store.session.database import Database
@@ -38,9 +42,16 @@ def profile(database: Database, name: str, level: int | None, question: Question
             raise InputError(
                 f"the result of {name!r} is from an earlier release: `moduland update` renews it"
             )
-        wanted = ReadRequest(node_properties=question.properties, useful_properties=None if chooses else 0)
+        options = Options.of(saved.summary["options"] | {"scheduler": None})
+        wanted = ReadRequest(
+            node_properties=question.properties,
+            link_properties=options.properties("links")
+            if "time" in saved.summary or options.type_weight
+            else (),
+            useful_properties=None if chooses else 0,
+        )
         data = snapshots.read(database, network, wanted, database.progress).data
-        subject = Subject.of(data, places(saved.ids, data.ids))
+        subject = Subject.of(data, places(saved.ids, data.ids), saved.summary)
         titles = last_result.titles(database, name)
         return Result(saved.ids, saved.outcome, saved.summary, None, titles, saved.captions, subject)
 
@@ -96,13 +107,39 @@ def _around(database: Database, network: StoredNetwork, node: str, most: int) ->
     query = library.find("node-links").text
     if lack := required_parts.unwritten(network, query):
         raise InputError(f"network {network.name!r} {lack}")
-    if not (found := database.read(query, network=network.name, node=node, limit=most)):
+    assert network.run
+    summary = json.loads(network.run["summary"])
+    (time,) = naming.stored_names(network, "links", [summary["options"].get("time") or ""])
+    if not (found := database.read(query, network=network.name, node=node, limit=most, time=time)):
         raise UnknownNode(
             f"network {network.name!r} has no node {node!r} in its result: `moduland query search` finds ids"
         )
-    return [
+    weights, types = _weighed(network, found[1:], summary)
+    listed = [
         Neighbour(
-            row["id"], row["caption"], row["weight"] or 0.0, {each["level"]: each for each in row["modules"]}
+            row["id"],
+            row["caption"],
+            weights.get(row["id"], 0.0),
+            {each["level"]: each for each in row["modules"]},
+            types.get(row["id"], {}),
         )
         for row in found
-    ], found[0]["known_affinity"]
+    ]
+    return [listed[0], *(each for each in listed[1:] if each.weight)], found[0]["known_affinity"]
+
+
+def _weighed(
+    network: StoredNetwork, neighbours: Sequence[Any], summary: Mapping[str, Any]
+) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
+    """The weight to each neighbour as it counts in the run, and the same by type if there are several."""
+    rows = [(each["id"], *link) for each in neighbours for link in each["relationships"]]
+    if not rows or (network.projection and network.projection.query):  # whose weights are the run's already
+        return {each["id"]: each["weight"] for each in neighbours}, {}
+    ids, weights, types, times = map(list, zip(*rows, strict=True))
+    attributes = pd.DataFrame(
+        {summary["options"].get("time"): values.series(times), "type": values.series(types)}
+    )
+    weight = pd.Series(weighed(np.array(weights, float), attributes, summary))
+    counted, several = weight > 0, len(summary.get("types", ())) > 1
+    by_type = from_tables.by_type(pd.Series(ids)[counted], types_of(attributes)[counted], weight[counted])
+    return {id: sum(own.values()) for id, own in by_type.items()}, by_type if several else {}

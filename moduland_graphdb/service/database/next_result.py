@@ -246,6 +246,7 @@ def of_update(
         "seconds": time.perf_counter() - start,
         "timings": inner.seconds,
         "drift": drift,
+        **prepared.weighing,
         **facts,
     }
     total_change = carried(saved.total_change, diff.node_before, 0) + diff.changed_weight

@@ -257,7 +257,10 @@ def _revise(
                 new_result, diff, prepared, choice, tolerance, watch, captions, by_id=nodes.by_id
             )
     new_result = new_result._replace(saved=replace(new_result.saved, captions=captions))
-    subject, redescribed = Subject.of(snapshot.data, prepared.node_index), 0
+    subject, redescribed = (
+        Subject.of(snapshot.data, prepared.node_index, {"options": options.record(), **prepared.weighing}),
+        0,
+    )
     if changed or DESCRIPTION in saved.outcome.levels[0].state.of_modules:
         outcome = described(new_result.saved.outcome, new_result.saved.names, subject)
         new_result = new_result._replace(saved=replace(new_result.saved, outcome=outcome))

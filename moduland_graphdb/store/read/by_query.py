@@ -76,7 +76,12 @@ def _read(
         tx,
         f"{_called(query, roles)} WHERE {ours}",
         columns,
-        {"properties": list(wanted.link_properties), **weights.parameters(projection), **wanted.parameters},
+        {
+            **(projection.params or {}),
+            "properties": list(wanted.link_properties),
+            **weights.parameters(projection),
+            **wanted.parameters,
+        },
     )
     ends, elements = pd.factorize(objects(links.pop("source") + links.pop("target")))  # a null becomes -1
     source, target = np.split(ends, 2)

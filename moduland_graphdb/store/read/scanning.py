@@ -119,7 +119,7 @@ def labelled(
         f"MATCH (a)-[r{types}]->(b{labels})",
         _link_columns(wanted)
         | weights.columns(projection, "r")
-        | ({"type": "type(r)"} if wanted.relationships or len(projection.types) > 1 else {}),
+        | ({"type": "type(r)"} if wanted.relationships or len(projection.types) != 1 else {}),
         {"properties": list(wanted.link_properties), **weights.parameters(projection), **wanted.parameters},
         scaled(advance, LINK_STEPS),
         degree=10,

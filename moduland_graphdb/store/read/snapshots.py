@@ -1,6 +1,7 @@
 """Streaming a network out of the database: an ingested one, or a projection of the user's graph."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from ...model.captions import with_captions
 from ...model.changing.loss import Ends, pairs
 from ...model.data import NetworkData
+from ...model.weighing.spelling import TYPE
 from ...progress import Advance, Progress
 from ..bulk import stream, values
 from ..bulk.compact import Elements
@@ -70,6 +72,10 @@ def read(
 ) -> Snapshot:
     """Read the network, in many short transactions. Nodes without a key get `pins`, if there are any."""
     projection = network.projection
+    if wanted.useful_properties != 0 and TYPE in json.loads(network.record.get("columns", "{}")).get(
+        "links", ()
+    ):
+        wanted = replace(wanted, link_properties=list(dict.fromkeys([*wanted.link_properties, TYPE])))
     expected = None if projection and projection.query else network.record.get("nodes")
     with progress.stage("reading the network", expected and expected * (scanning.LINK_STEPS + 2)) as advance:
         if projection is None:
@@ -122,9 +128,7 @@ def _assemble(
         node_attributes=pd.DataFrame(
             {name: values.series(seen[f"p{i}"]) for i, name in enumerate(properties)}
         ),
-        link_attributes=pd.DataFrame(
-            {name: values.series(links[f"p{i}"].tolist()) for i, name in enumerate(wanted.link_properties)}
-        ),
+        link_attributes=_link_attributes(network, links, wanted, len(source)),
         directed=network.record.get("directed"),
         notes=tuple(found.notes),
     )
@@ -135,6 +139,19 @@ def _assemble(
     relationships = links.get("element") if wanted.relationships else None
     backwards = links["backwards"] == 1 if "backwards" in links else np.zeros(len(source), bool)
     return Snapshot(data, nodes, relationships, links.get("type", objects([])), backwards, checksums)
+
+
+def _link_attributes(network: StoredNetwork, links: Arrays, wanted: ReadRequest, rows: int) -> pd.DataFrame:
+    """Those wanted. A projection's `type` is its relationships', unless its query has that column."""
+    found = {name: values.series(links[f"p{i}"].tolist()) for i, name in enumerate(wanted.link_properties)}
+    projection = network.projection
+    if not projection or not (TYPE in found or wanted.useful_properties != 0):
+        return pd.DataFrame(found)
+    if projection.query and TYPE in found and found[TYPE].notna().any():
+        return pd.DataFrame(found)
+    if "type" in links or (TYPE in found and projection.types):
+        found[TYPE] = pd.Series(links["type"] if "type" in links else projection.types * rows, dtype=object)
+    return pd.DataFrame(found)
 
 
 def _only(columns: Arrays, rows: np.ndarray) -> Arrays:

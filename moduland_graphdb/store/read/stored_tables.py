@@ -12,6 +12,8 @@ from ...model.changing.status import advice
 from ...model.data import NetworkData
 from ...model.measures import MEASURES, YIELDING
 from ...model.tables import COLUMNS, Tables, id_order
+from ...model.weighing.rows import rescales, weighed
+from ...model.weighing.spelling import TYPE
 from ...progress import Advance
 from .. import catalog, names, ownership
 from ..bulk import compact, stream, values
@@ -207,7 +209,21 @@ class _Reader:
             columns["weight"] = f"coalesce(r.`{prefix}weight`, 0)"
             columns["backwards"] = f"coalesce(r.`{prefix}reversed`, false)"
         match = f"MATCH (a)-[r{names.any_of(self.run['types'])}]->(b) WHERE {self._written('r')}"
+        summary = json.loads(self.run["summary"])
+        # An ingested link keeps the file's weight, so its type and its age are applied again.
+        shaping = (
+            [TYPE, *filter(None, [summary["options"].get("time")])]
+            if not projected and rescales(summary["options"])
+            else []
+        )
+        columns |= {f"p{i}": stream.nullable(f"r[$shaping[{i}]]") for i in range(len(shaping))}
+        self.parameters["shaping"] = naming.stored_names(self.network, "links", shaping)
         found = self._along(match, columns, self.run["links"] / max(len(self.nodes), 1))
+        if shaping:
+            own = pd.DataFrame(
+                {name: values.series(found[f"p{i}"].tolist()) for i, name in enumerate(shaping)}
+            )
+            found["weight"] = weighed(found["weight"].to_numpy(float), own, summary)
         found = found[found["end"] >= 0]
         turn = found.get("backwards", False) if self.directed else found["row"] > found["end"]
         ends = [np.where(turn, found["end"], found["row"]), np.where(turn, found["row"], found["end"])]
@@ -215,7 +231,7 @@ class _Reader:
             "weight": "first" if projected else "sum"
         }
         links = found.groupby(ends).agg(how)
-        if json.loads(self.run["options"]).get("unweighted"):
+        if summary["options"].get("unweighted") and not rescales(summary["options"]):
             links["weight"] = 1.0
         source, target = (self.ids[links.index.get_level_values(end).to_numpy(np.int64)] for end in (0, 1))
         return links.assign(source=source, target=target)

@@ -51,7 +51,11 @@ def _compute(network: Network, context: Context) -> WholeHierarchy:
     options = context.options
     known = Known.of(context.inputs["known"][options.known]) if options.known else None
     wishes.check_against(options, network.size, known)
-    cap = weights.caps(network.undirected, context.workers)
+    cap = (
+        _uncapped(network)
+        if weights.are_chosen(options)
+        else weights.caps(network.undirected, context.workers)
+    )
     counted = weights.capped(network, cap)
     evidence = _evidence(counted, context)
     # The wishes may need levels that are then left out.
@@ -70,6 +74,10 @@ def _compute(network: Network, context: Context) -> WholeHierarchy:
         context.progress.note(note)
     warnings = (*weights.warnings_about(network, cap), *reporting.warnings(facts, options))
     return replace(whole, structure=seen, warnings=warnings, facts=facts)
+
+
+def _uncapped(network: Network) -> np.ndarray:
+    return np.full(network.size, np.inf)
 
 
 def _evidence(network: Network, context: Context) -> Evidence:
@@ -122,7 +130,8 @@ def _with_components(network: Network, found: Groupings, context: Context) -> Gr
 def _update(
     saved: SavedResult, diff: NetworkDifference, network: Network, context: Context
 ) -> WholeHierarchy:
-    cap = caps_after(saved, diff, network.undirected, context)
+    chosen = weights.are_chosen(context.options)
+    cap = _uncapped(network) if chosen else caps_after(saved, diff, network.undirected, context)
     counted = weights.capped(network, cap)
     return _levels(counted, regrouped(saved, diff, counted, context), cap, context)
 

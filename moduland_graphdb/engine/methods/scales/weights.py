@@ -8,6 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....model.options import Options
+from ....model.weighing.spelling import type_weights
 from ...context import Workers
 from ...graph.network import Network, groups_of
 from ...partitions.ensemble import csr_graph
@@ -19,6 +21,11 @@ _QUANTILES = (1.0, 0.999, 0.99, 0.9, 0.5, 0.1)
 _AS_PLAIN = 0.75
 _FEWEST_LINKS = 10
 _FEW, _DECISIVE = 5, 0.25  # so few links, with this part of a component's weight, are named
+
+
+def are_chosen(options: Options) -> bool:
+    """Whether the user has said how much links count, which a cap would undo."""
+    return bool(options.half_life or type_weights(options.type_weight).factors)
 
 
 def caps(network: Network, workers: Workers) -> np.ndarray:
