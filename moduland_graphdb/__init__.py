@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .service.computing.comparison import compare, compare_modules
     from .service.computing.compiling import prepare
     from .service.computing.graphrag import graphrag_communities
+    from .service.computing.replaying import Replay, replay
     from .service.computing.studies import attack, zone
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "ModulandWarning",
     "NetworkData",
     "Options",
+    "Replay",
     "Result",
     "Tables",
     "analyze",
@@ -39,6 +41,7 @@ __all__ = [
     "connect",
     "graphrag_communities",
     "prepare",
+    "replay",
     "zone",
 ]
 
@@ -49,6 +52,8 @@ _HOMES = {
     "Tables": ".model.tables",
     "analyze": ".service.analysis",
     "attack": ".service.studies",
+    "Replay": ".service.computing.replaying",
+    "replay": ".service.computing.replaying",
     "zone": ".service.studies",
     "compare_modules": ".service.computing.comparison",
     "Explanation": ".model.explaining.reasons",

@@ -9,7 +9,7 @@ import typer
 
 from ..errors import InputError, ModulandError
 from ..version import __version__
-from .computing import analyze, compare, explaining, studies
+from .computing import analyze, compare, explaining, replay, studies
 from .console import discard, forgive_encoding, say
 from .database import demo, jobs, local_server, networks, queries, removal, runs, views
 from .repeated_options import Commands
@@ -23,7 +23,20 @@ app = typer.Typer(
     add_completion=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for commands in (demo, networks, runs, queries, removal, analyze, jobs, views, explaining, studies, compare):
+for commands in (
+    demo,
+    networks,
+    runs,
+    queries,
+    removal,
+    analyze,
+    jobs,
+    views,
+    explaining,
+    studies,
+    replay,
+    compare,
+):
     app.add_typer(commands.app)
 app.add_typer(local_server.app, name="db", cls=Commands)
 

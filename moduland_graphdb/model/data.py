@@ -35,6 +35,7 @@ class NetworkData:
             all have one, None if it doesn't say.
         notes: what the user should know of the reading, such as the columns that were taken.
         sides: in a two-mode network that was read from a file or an object, each node's side.
+        is_weighed: whether the links' types and times have been applied to their weights already.
     """
 
     ids: np.ndarray
@@ -46,6 +47,7 @@ class NetworkData:
     directed: bool | None = None
     notes: tuple[str, ...] = ()
     sides: Sides | None = None
+    is_weighed: bool = False
 
 
 class NetworkXGraph(Protocol):

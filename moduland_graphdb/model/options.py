@@ -136,8 +136,6 @@ class Options(Settings):
                 raise InputError(f"{flag_name(name)} needs the links' times: name their property with --time")
             if value is not None and name in ("window", "half_life"):
                 spelling.seconds_of(value, flag_name(name))
-        if self.window and self.since is not None:
-            raise InputError("--window and --since both say when the period begins: leave one out")
 
     @classmethod
     def taken_by(cls, method: str) -> list[str]:

@@ -28,7 +28,7 @@ Top = Annotated[int, typer.Option(min=1, help="The rows to show; --csv gives all
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV with every digit.")]
 
 
-def _network(
+def network_and_options(
     name: str,
     method: Options,
     reading: ReadOptions,
@@ -93,7 +93,7 @@ def zone(
         names = ("landscape", "attenuation", "cutoff") if spreads else ("max_zone",)
         return {key: last[key] for key in (*names, "directed", "unweighted", "activity") if key in last}
 
-    data, method = _network(name, method, reading, connection, of_zones)
+    data, method = network_and_options(name, method, reading, connection, of_zones)
     progress = ConsoleProgress()
     links = studies.zone(data, node, other, progress=progress, **method.given())
     progress.note(
@@ -121,7 +121,7 @@ def attack(
 
     if plot is not None:
         figures.check_figure(plot)
-    data, method = _network(name, method, reading, connection)
+    data, method = network_and_options(name, method, reading, connection)
     progress = ConsoleProgress()
     table = studies.attack(data, remove=remove, progress=progress, **method.given())
     _show(table, csv)
@@ -146,7 +146,7 @@ def similar(
     """The nodes whose memberships are most like a node's, the weakest memberships counted."""
     from ...model.result import position
 
-    data, method = _network(name, method, reading, connection)
+    data, method = network_and_options(name, method, reading, connection)
     position(data.ids, node)  # fail before the long part
     _show(_lowest_level(data, method).similar(node), csv, top)
 
@@ -166,7 +166,7 @@ def bridges(
 ) -> None:
     """The nodes' bridgeness between two modules."""
     modules = [int(text) if text.isdecimal() and not by_name else text for text in (first, second)]
-    _show(_lowest_level(*_network(name, method, reading, connection)).bridges(*modules), csv, top)
+    _show(_lowest_level(*network_and_options(name, method, reading, connection)).bridges(*modules), csv, top)
 
 
 @app.command(rich_help_panel=_PANEL)
@@ -185,7 +185,7 @@ def correlations(
             last if planning.choose(Options.of(last)).method.has_hills else {key: last[key] for key in kept}
         )
 
-    data, method = _network(name, method, reading, connection, with_hills)
+    data, method = network_and_options(name, method, reading, connection, with_hills)
     table = _lowest_level(data, replace(method, merge=method.merge or "spearman")).correlations
     if not csv:
         # Logarithmic, as the few pairs near 1 are the ones that matter.

@@ -46,12 +46,14 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
     node_index = id_order(data.ids)
     place = np.empty(len(node_index), np.int32)
     place[node_index] = np.arange(len(node_index))
-    weighing, recorded = decided(data, options), options.record()
+    weighing, recorded = {} if data.is_weighed else decided(data, options), options.record()
     network, link_of_row = build(
         len(place),
         place[data.source],
         place[data.target],
-        weighed(data.weight, data.link_attributes, {"options": recorded, **weighing}),
+        data.weight
+        if data.is_weighed
+        else weighed(data.weight, data.link_attributes, {"options": recorded, **weighing}),
         directed=options.directed,
     )
     loops = int(np.count_nonzero(data.source == data.target))

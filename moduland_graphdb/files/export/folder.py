@@ -19,9 +19,11 @@ from ..options import ExportFormat
 from . import graphrag
 
 SUMMARY = "summary.json"
+OF_A_REPLAY = ("steps.csv", "modules.csv", "events.csv", "flows.csv", "alluvial.png")
 _STAGE = ".moduland-export"
 _POSSIBLE = {f"{name}.{format}" for name in (*COLUMNS, "network") for format in get_args(ExportFormat)} | {
-    graphrag.FILE
+    graphrag.FILE,
+    *OF_A_REPLAY,
 }
 
 

@@ -19,7 +19,7 @@ from .spelling import TYPE, seconds_of, type_weights
 Facts = Mapping[str, Any]
 NO_TYPE = "(none)"
 _MOST_TYPES = 50  # a column with more values than this is not about kinds of link
-_HALF_LIVES = 40  # after so many, a link is left out
+HALF_LIVES = 40  # after so many, a link is left out
 _DROWNS, _TIMES_AS_HEAVY, _MANY_LINKS = 0.9, 10, 0.1
 
 
@@ -64,7 +64,7 @@ def factors_of(attributes: pd.DataFrame, facts: Facts) -> np.ndarray | float:
         at = times.seconds(attributes[period["property"]], period["unit"])
         age = np.nan_to_num(period["end"] - at) / (period["half_life"] or np.inf)
         outside = (at > period["end"]) | (at < (-np.inf if period["start"] is None else period["start"]))
-        found = np.where(outside | (age > _HALF_LIVES), 0.0, 0.5 ** age.clip(0, _HALF_LIVES))
+        found = np.where(outside | (age > HALF_LIVES), 0.0, 0.5 ** age.clip(0, HALF_LIVES))
     if any(row["factor"] != 1 for row in facts.get("types", ())):
         factor = {row["type"]: row["factor"] for row in facts["types"]}
         found = found * types_of(attributes).map(factor).to_numpy(float, na_value=1.0)
@@ -90,6 +90,8 @@ def _period(attributes: pd.DataFrame, options: Options) -> dict[str, Any]:
         )
     end = np.nanmax(at) if options.until is None else times.moment(options.until, unit, "--until", last=True)
     start = None if options.since is None else times.moment(options.since, unit, "--since")
+    if options.window and start is not None:
+        raise InputError("--window and --since both say when the period begins: leave one out")
     if options.window:  # a link that is exactly so old has just left it
         start = end - seconds_of(options.window, "--window") + 1e-4
     return {

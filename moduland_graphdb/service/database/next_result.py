@@ -154,7 +154,7 @@ def of_run(
             replace(now, outcome=outcome), [], next_uid, record_of(network, snapshot, continuity)
         )
     next_uid = max(next_uid, int(before.uids.max(initial=-1)) + 1)
-    new_result = _matched(
+    new_result = matched(
         before, nodes, NewResult(now, [], next_uid, record_of(network, snapshot, continuity))
     )
     return new_result._replace(
@@ -162,7 +162,7 @@ def of_run(
     )
 
 
-def _matched(
+def matched(
     before: ResultLabels,
     nodes: Identities,
     new: NewResult,
@@ -230,7 +230,7 @@ def of_update(
         joined = choice.method.update(saved, diff, network, context)
     with paced(inner, "matching the modules", network.links, 2e6):
         fresh, facts = with_measures(analysis.outcome_of(prepared, joined, saved.outcome.best_level), network)
-        new_result = _matched(
+        new_result = matched(
             ResultLabels.of(saved.ids, saved.outcome, saved.names),
             Identities(diff.node_before, by_id),
             last._replace(saved=replace(saved, ids=prepared.ids, outcome=fresh, captions=captions)),
