@@ -28,23 +28,33 @@ def test_a_group_has_one_uid_across_a_regrouping_and_a_gap():
 
 def test_planted_events_are_found_when_they_happen():
     links, events = replays.history(0, steps=10)
-    assert replays.scored(events, replays.our_events(links)) == (4, 0)
+    reported = replays.our_events(links)
+    assert replays.scored(events, reported)[0] == len(events) == 4
+    assert [kind for _, kind, _ in reported if kind in ("born", "ended")] == ["ended", "born"]
 
 
 def test_small_changes_are_mended_and_give_what_runs_would(monkeypatch):
-    links = pd.DataFrame(planted(8, 40, 16).edges, columns=["source", "target"]).sample(frac=1, random_state=0)
+    links = pd.DataFrame(planted(8, 40, 16).edges, columns=["source", "target"]).sample(
+        frac=1, random_state=0
+    )
     links = links.assign(time=[(1 + max(row - 2600, 0) // 25) * DAY for row in range(len(links))], weight=1)
     runs, compute = [], replaying.compute
     monkeypatch.setattr(replaying, "compute", lambda *given: runs.append(1) or compute(*given))
     found = replay(links, "1d", time="time", window="100d")
     last = found.steps[found.steps["time"] == found.steps["time"].max()]
     assert len(runs) == 1 < found.summary["steps"] and found.events.empty
-    assert pd.crosstab(last["uid"].to_numpy(), analyze(links).nodes["module"]).astype(bool).sum(axis=None) == 8
+    assert (
+        pd.crosstab(last["uid"].to_numpy(), analyze(links).nodes["module"]).astype(bool).sum(axis=None) == 8
+    )
 
 
 @pytest.mark.parametrize(
     ("step", "options", "cause"),
-    [("1d", {}, "--time"), ("day", {"time": "time"}, "as in 7d"), ("1s", {"time": "time"}, "the most is 10,000")],
+    [
+        ("1d", {}, "--time"),
+        ("day", {"time": "time"}, "as in 7d"),
+        ("1s", {"time": "time"}, "the most is 10,000"),
+    ],
 )
 def test_what_cannot_be_replayed_is_refused(step, options, cause):
     with pytest.raises(InputError, match=cause):

@@ -222,9 +222,7 @@ def _whole(values: np.ma.MaskedArray) -> Any:
 
 def _flows(steps: pd.DataFrame) -> pd.DataFrame:
     ends = steps["time"].unique()
-    before = steps.assign(
-        before=steps["time"], time=steps["time"].map(dict(pairwise(ends)))
-    )
+    before = steps.assign(before=steps["time"], time=steps["time"].map(dict(pairwise(ends))))
     both = before.astype({"time": "str"}).merge(steps, on=["time", "id"], suffixes=("_from", "_to"))
     both = both.rename(columns={"best_uid_from": "from_uid", "best_uid_to": "to_uid"})
     return both.groupby(["time", "before", "from_uid", "to_uid"]).size().rename("nodes").reset_index()
