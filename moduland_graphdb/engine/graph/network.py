@@ -144,6 +144,11 @@ def in_order_seen(labels: np.ndarray) -> np.ndarray:
     return np.argsort(np.argsort(first))[inverse].astype(np.int32)
 
 
+def group_count(label: np.ndarray) -> int:
+    """How many groups there are, if they are numbered from 0 without gaps."""
+    return int(label.max()) + 1
+
+
 def groups_of(labels: np.ndarray, count: int) -> list[np.ndarray]:
     """The positions that carry each label from 0 to count - 1, ascending."""
     ends = np.cumsum(np.bincount(labels, minlength=count))

@@ -25,6 +25,8 @@ _DROWNS, _TIMES_AS_HEAVY, _MANY_LINKS = 0.9, 10, 0.1
 
 def decided(data: NetworkData, options: Options) -> dict[str, Any]:
     """The period that counts and each type's factor, as far as the links have times and types."""
+    if not (options.time or options.type_weight or TYPE in data.link_attributes):
+        return {}
     facts: dict[str, Any] = {}
     if options.time:
         facts["time"] = _period(data.link_attributes, options)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pandas.util import hash_array
 
-from ...graph.network import Network, in_order_seen
+from ...graph.network import Network, group_count, in_order_seen
 from ...partitions.components import Component, Partition, Scales
 from ...partitions.ensemble import Ensemble
 from ...partitions.evidence import majority, modularity
@@ -76,10 +76,10 @@ def find_levels(ensemble: Ensemble) -> Scales:
     levels = [level_of(graph, label, stability)._replace(overlaps=lowest_overlaps(graph, label))]
     groups, plain = of_groups(graph, label), are_plain(graph, label)
     broad = _gathered(groups, label, best.label)
-    many, few = _count(label), _count(broad)
+    many, few = group_count(label), group_count(broad)
     if 1 < few <= DISTINCT * many and adds_to(groups, _parents(label, broad), 1, plain):
         middle = _gathered(groups, label, parts.first if start is best else start.label, broad)
-        if many >= _LONG_WAY * few and few / DISTINCT < _count(middle) < DISTINCT * many:
+        if many >= _LONG_WAY * few and few / DISTINCT < group_count(middle) < DISTINCT * many:
             levels.append(level_of(graph, middle, stability))
         levels.append(level_of(graph, broad, best.stability[best.label]))
     return [*levels, *above(ensemble, levels[-1], plain)], len(levels) - 1
@@ -108,7 +108,7 @@ def _from_the_top(ensemble: Ensemble) -> tuple[Broad, Parts, np.ndarray]:
 
 
 def _sure(label: np.ndarray) -> Broad:
-    partition = Partition(label, np.ones(_count(label)))
+    partition = Partition(label, np.ones(group_count(label)))
     return Broad(partition, partition)
 
 
@@ -117,7 +117,7 @@ def _cut_by(graph: CsrGraph, start: Partition, best: Partition) -> np.ndarray:
     if start is best:
         return start.label
     return after_likely_moves(
-        graph, start.label.astype(np.int64) * _count(best.label) + best.label, within=best.label
+        graph, start.label.astype(np.int64) * group_count(best.label) + best.label, within=best.label
     )
 
 
@@ -144,15 +144,11 @@ def _gathered(
     """Connected broad groups made of whole fine ones, each of which goes where most of its nodes are."""
     parent = majority(fine, broad)
     if within is not None:
-        parent = parent.astype(np.int64) * _count(within) + _parents(fine, within)
+        parent = parent.astype(np.int64) * group_count(within) + _parents(fine, within)
     return np.asarray(pieces(groups, in_order_seen(parent))[fine])
 
 
 def _parents(fine: np.ndarray, broad: np.ndarray) -> np.ndarray:
-    parent = np.empty(_count(fine), np.int32)
+    parent = np.empty(group_count(fine), np.int32)
     parent[fine] = broad
     return parent
-
-
-def _count(label: np.ndarray) -> int:
-    return int(label.max()) + 1

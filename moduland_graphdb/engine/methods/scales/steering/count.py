@@ -8,7 +8,7 @@ import numpy as np
 
 from ....context import Workers
 from ....features.neighbours import clusters
-from ....graph.network import in_order_seen
+from ....graph.network import group_count, in_order_seen
 from ....partitions.evidence import evidence
 from ....partitions.leiden import CsrGraph, leiden, pieces
 from ..densities import likely_moves, resolution_of
@@ -40,10 +40,10 @@ def exactly(
 
     def reached(fine: np.ndarray) -> np.ndarray:
         larger = without_small(graph, fine, least) if known.max() < 0 else fine
-        label = _down_to(graph, larger if _count(larger) >= count else fine, count, known)
+        label = _down_to(graph, larger if group_count(larger) >= count else fine, count, known)
         for _ in range(_ROUNDS):
             moved = _whole(graph, likely_moves(graph, label, np.flatnonzero(known < 0)), known)
-            if _count(moved) < count:
+            if group_count(moved) < count:
                 break
             label = _down_to(graph, moved, count, known)
         return label
@@ -51,7 +51,7 @@ def exactly(
     fine = list(_finer(graph, starts, count, known, seed))
     if vectors.any() and known.max() < 0 and 1 < count <= _MOST_CLUSTERS:
         fine += [_whole(graph, clusters(vectors, count, seed + each), known) for each in range(2)]
-    found = workers.map(reached, [label for label in fine if _count(label) >= count])
+    found = workers.map(reached, [label for label in fine if group_count(label) >= count])
     return max(found, key=lambda label: evidence(graph, label))
 
 
@@ -59,8 +59,8 @@ def _finer(
     graph: CsrGraph, starts: list[np.ndarray], count: int, known: np.ndarray, seed: int
 ) -> Iterator[np.ndarray]:
     """Groupings with enough groups: the nearest levels, and some of Leiden's."""
-    enough = [label for label in starts if _count(label) >= count]
-    yield from (label for label in enough[-2:] if label is enough[-1] or _count(label) < 20 * count)
+    enough = [label for label in starts if group_count(label) >= count]
+    yield from (label for label in enough[-2:] if label is enough[-1] or group_count(label) < 20 * count)
     if enough and known.max() >= 0:
         return
     # Below the finest level, its groups are cut and not mixed.
@@ -68,19 +68,19 @@ def _finer(
     wanted, resolution = list(_FINER if enough else _FINER[:1]), 0.25
     while wanted:
         label = _whole(graph, leiden(cut, resolution, seed, 2), known)
-        if _count(label) >= wanted[0] * count or resolution > graph.volume.sum():
-            yield label if _count(label) >= count else _whole(graph, np.arange(len(label)), known)
-            wanted = [times for times in wanted[1:] if times * count > _count(label)]
-        resolution *= 2 ** (0.5 if 2 * _count(label) > count else 1)
+        if group_count(label) >= wanted[0] * count or resolution > graph.volume.sum():
+            yield label if group_count(label) >= count else _whole(graph, np.arange(len(label)), known)
+            wanted = [times for times in wanted[1:] if times * count > group_count(label)]
+        resolution *= 2 ** (0.5 if 2 * group_count(label) > count else 1)
 
 
 def _down_to(graph: CsrGraph, label: np.ndarray, count: int, known: np.ndarray) -> np.ndarray:
     """Those join whose joining loses least modularity, at the resolution that suits the groups by then."""
-    while (now := _count(label)) > count:
+    while (now := group_count(label)) > count:
         loss = partial(_modularity_gained, resolution_of(graph, label) / graph.volume.sum())
         holds = np.sign(np.bincount(label, known >= 0))
         label = joined(graph, label, loss, holds, lambda a, b: a + b < 2, max(count, now * 2 // 3))
-        assert _count(label) < now
+        assert group_count(label) < now
     return label
 
 
@@ -91,12 +91,8 @@ def _modularity_gained(price: float, weight: float, first: float, second: float)
 def _whole(graph: CsrGraph, label: np.ndarray, known: np.ndarray) -> np.ndarray:
     """The groups' connected pieces, with those of each known group's nodes as one."""
     label = pieces(graph, label.astype(np.int32))
-    owner = np.full(_count(label), -1)
+    owner = np.full(group_count(label), -1)
     np.maximum.at(owner, label, known)
     return in_order_seen(
         np.where(known >= 0, -1 - known, np.where(owner[label] >= 0, -1 - owner[label], label))
     )
-
-
-def _count(label: np.ndarray) -> int:
-    return int(label.max()) + 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....context import Context
 from ....features.evidence import Evidence
-from ....graph.network import Network, in_order_seen
+from ....graph.network import Network, group_count, in_order_seen
 from ....partitions.components import Grouping, Groupings, with_stability, without_overlaps
 from ....partitions.ensemble import LARGE_FROM_LINKS, csr_graph
 from ....partitions.evidence import majority
@@ -77,7 +77,7 @@ def _counted(
 ) -> tuple[np.ndarray, np.ndarray, bool]:
     options, component = context.options, evidence.network.component
     assert options.modules
-    if _count(best) == options.modules:
+    if group_count(best) == options.modules:
         return best, np.zeros(len(best), bool), False
     placeable = np.asarray(evidence.vectors.any(axis=1))
     over = left_over(component, best, options.modules, known, placeable)
@@ -109,16 +109,16 @@ def _around(
 
     lower: list[np.ndarray] = []
     if count(labels[0]) > count(wanted):
-        both = in_order_seen(labels[0].astype(np.int64) * _count(wanted) + wanted)
+        both = in_order_seen(labels[0].astype(np.int64) * group_count(wanted) + wanted)
         was_cut = np.bincount(both)[both] < np.bincount(labels[0])[labels[0]]
         lower.append(after_likely_moves(graph, both, np.flatnonzero(was_cut), wanted))
     for label in labels[1:] if lower else ():
-        middle = _gathered(lower[-1], label.astype(np.int64) * _count(wanted) + wanted)
+        middle = _gathered(lower[-1], label.astype(np.int64) * group_count(wanted) + wanted)
         if count(wanted) < DISTINCT * count(label) and count(middle) < DISTINCT * count(lower[-1]):
             lower.append(middle)
     upper = [wanted]
     for label in labels:
-        broad = _gathered(upper[-1], np.where(counted, label, _count(label)))
+        broad = _gathered(upper[-1], np.where(counted, label, group_count(label)))
         if 1 < count(broad) <= DISTINCT * count(upper[-1]):
             upper.append(broad)
     return [*lower, *upper], len(lower)
@@ -133,8 +133,10 @@ def _on(
     levels, new_best = [lowest], 0
     for number, label in enumerate(labels):
         gathered = _gathered(levels[-1], label)
-        adds = _count(gathered) < _count(levels[-1])
-        if adds and (number or (is_cut and (not best or _count(gathered) <= DISTINCT * _count(lowest)))):
+        adds = group_count(gathered) < group_count(levels[-1])
+        if adds and (
+            number or (is_cut and (not best or group_count(gathered) <= DISTINCT * group_count(lowest)))
+        ):
             levels.append(gathered)
         new_best = len(levels) - 1 if number == best else new_best
     return levels, new_best
@@ -149,7 +151,7 @@ def _grouping(
             return level
     if not label.any() or not len(graph.weight):
         return without_overlaps(label)
-    sizes, stability = np.bincount(label), np.full(_count(label), np.nan)
+    sizes, stability = np.bincount(label), np.full(group_count(label), np.nan)
     for level in found.levels:
         old = majority(label, level.label)
         same = (np.bincount(level.label)[old] == sizes) & (
@@ -172,7 +174,3 @@ def _gathered(fine: np.ndarray, broad: np.ndarray) -> np.ndarray:
 
 def _is_same(first: np.ndarray, second: np.ndarray) -> bool:
     return np.array_equal(in_order_seen(first), in_order_seen(second))
-
-
-def _count(label: np.ndarray) -> int:
-    return int(label.max()) + 1
