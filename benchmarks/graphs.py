@@ -219,3 +219,25 @@ def blocks(sizes: list[int], degree: float, mixing: float, seed: int) -> Graph:
         others = np.flatnonzero(label != label[source]) if rng.random() < mixing else groups[label[source]]
         ends.append((source, rng.choice(others)))
     return simple(len(label), *np.array(ends).T, groups)
+
+
+def accounts_and_devices(groups: int, seed: int, common: int = 4) -> tuple[pd.DataFrame, pd.Series]:
+    """Links from accounts to devices, and each account's group.
+
+    A group has 4 to 14 accounts and as many devices, each used by three of them. One device in ten has a
+    user from anywhere too, and half of all accounts use each of the `common` ones.
+    """
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(4, 15, groups)
+    group = np.repeat(np.arange(groups), sizes)
+    size, first, count = len(group), (np.cumsum(sizes) - sizes)[group], sizes[group]
+    own = np.arange(size)
+    second = rng.integers(1, count)
+    third = 1 + (second + rng.integers(0, count - 2)) % (count - 1)
+    strays = rng.choice(size, size // 10, replace=False)
+    account = [own, *(first + (own - first + step) % count for step in (second, third))]
+    account += [rng.choice(size, len(strays)), *(rng.choice(size, size // 2, False) for _ in range(common))]
+    device = [own, own, own, strays, *(np.full(size // 2, size + each) for each in range(common))]
+    links = pd.DataFrame({"account": np.concatenate(account), "device": np.concatenate(device)}).astype(str)
+    links = pd.DataFrame({"account": "a" + links["account"], "device": "d" + links["device"]})
+    return links.drop_duplicates(), pd.Series(group, [f"a{each}" for each in own])

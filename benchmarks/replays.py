@@ -118,7 +118,7 @@ def scored(planted: list[Event], reported: list[Event]) -> tuple[int, int]:
 
 def events() -> Iterator[list[str]]:
     for mixing in (0.15, 0.35):
-        histories = [history(seed, mixing=mixing) for seed in range(5)]
+        histories = [history(seed, mixing=mixing) for seed in range(10)]
         for name, find in (("replay", our_events), ("Leiden, matched", leiden_events)):
             found, false = np.sum([scored(planted, find(links)) for links, planted in histories], axis=0)
             planted = sum(len(each) for _, each in histories)

@@ -48,7 +48,8 @@ CALL (run, centre, ingested, by_query) {
   WITH * WHERE $limit > 0
   MATCH (centre)-[l]-(n)
   WHERE n <> centre AND CASE WHEN by_query THEN l[run.prefix + 'run'] = run.id ELSE run.types = [] OR type(l) IN run.types END
-    AND EXISTS { (n)-[:IN_MODULE]->(:ModulandModule {run: run.id}) }
+    AND (EXISTS { (n)-[:IN_MODULE]->(:ModulandModule {run: run.id}) }
+      OR n[run.prefix + 'run'] = run.id AND 'shared_by' IN run.node_measures AND n[run.prefix + 'shared_by'] >= 0)
   WITH n, l, CASE WHEN ingested THEN toFloatOrNull(l.weight) WHEN by_query THEN l[run.prefix + 'weight']
     ELSE coalesce(toFloatOrNull(l[run.weight]), head([i IN range(0, coalesce(size(run.weights), 0) - 1)
       WHERE run.weight_types[i] IN [type(l), ''] AND toFloatOrNull(l[run.weights[i]]) >= -Infinity
@@ -66,8 +67,16 @@ WITH run, n, weight, relationships, coalesce(toStringOrNull(CASE WHEN n[run.key]
       each IN CASE WHEN n[run.keys[i]] IS NULL THEN split(run.keys[i], '+') ELSE [run.keys[i]] END
       | parts + '|' + toStringOrNull(CASE WHEN n[each] IS :: FLOAT THEN toIntegerOrNull(n[each]) ELSE n[each] END)), 1)]
     WHERE joined IS NOT NULL]), elementId(n)) AS id
+WITH *, CASE WHEN 'shared_by' IN run.node_measures THEN n END AS measured
 RETURN id, weight, COLLECT {
-    MATCH (n)-[:IN_MODULE {rank: 1}]->(m:ModulandModule {run: run.id}) WHERE m.level IN [0, run.best_level]
+    CALL (run, n, measured) {
+      MATCH (n)-[:IN_MODULE {rank: 1}]->(m:ModulandModule {run: run.id}) WHERE m.level IN [0, run.best_level]
+      RETURN m
+      UNION  // a shared thing has the modules that it ties
+      UNWIND [measured[run.prefix + 'via_uid'], measured[run.prefix + 'via_best_uid']] AS uid
+      MATCH (m:ModulandModule {network: $network, uid: uid})
+      RETURN m
+    }
     RETURN m {.level, .module, .uid, name: coalesce(nullIf(trim(toStringOrNull(m.title)), ''), m.name), .members, .stability,
       volume: m.moduland_volume, conductance: m.moduland_conductance, known: m.moduland_known, remainder: m.moduland_remainder}
     ORDER BY m.level
@@ -75,5 +84,6 @@ RETURN id, weight, COLLECT {
   CASE WHEN 'known_affinity' IN run.node_measures THEN n[run.prefix + 'known_affinity'] END AS known_affinity, relationships,
   coalesce(head([i IN range(0, coalesce(size(run.captions), 0) - 1)
     WHERE run.caption_labels[i] IN labels(n) + ['', n[run.side]] AND trim(toStringOrNull(head([] + n[run.captions[i]]))) <> ''
-    | toStringOrNull(head([] + n[run.captions[i]]))]), id) AS caption
+    | toStringOrNull(head([] + n[run.captions[i]]))]), id) AS caption,
+  measured[run.prefix + 'shared_by'] AS shared_by, measured[run.prefix + 'set_aside'] AS set_aside
 ORDER BY weight DESC, id

@@ -53,8 +53,15 @@ RETURN id, height,
     // Where the run wrote no link results, the network's links are those that its definition takes.
     MATCH (network:ModulandNetwork {name: $network})
     WITH coalesce(network.definition CONTAINS '"query":', false) AS by_query
-    MATCH (n)-[l]->(other)
-    WHERE CASE WHEN 'links' IN run.written THEN l[run.prefix + 'run'] = run.id
+    CALL (run, n) {
+      MATCH (n)-[l]->(other) RETURN l, other
+      UNION  // after a run with `via`, a thing that few share links them
+      WITH * WHERE run.options CONTAINS '"via": ['
+      MATCH (n)-[l]-(thing)-[k]-(other)
+      WHERE 1 < thing[run.prefix + 'shared_by'] <= 20 AND type(k) = type(l) AND elementId(n) < elementId(other)
+      RETURN l, other
+    }
+    WITH * WHERE CASE WHEN 'links' IN run.written THEN l[run.prefix + 'run'] = run.id
       ELSE NOT by_query AND (run.types = [] OR type(l) IN run.types)
         AND any(weight IN [coalesce(toFloatOrNull(l[run.weight]),
           head([i IN range(0, coalesce(size(run.weights), 0) - 1)

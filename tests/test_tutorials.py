@@ -62,6 +62,10 @@ def test_purchases_become_named_segments_as_shown(driver, follow):
     assert follow("docs/tutorial-segments.md", driver) == 5
 
 
+def test_rings_are_found_and_followed_as_shown(driver, follow):
+    assert follow("docs/tutorial-rings.md", driver) == 3
+
+
 def test_the_steering_examples_print_what_is_shown(driver, follow):
     assert follow("docs/steering.md", driver) > 0
 

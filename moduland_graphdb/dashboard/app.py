@@ -8,7 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from ..api import problems, replies, routes
 from ..api.limits import Limits
-from ..drawing import colours, scenes
+from ..drawing import colours, scenes, timeline
 from ..errors import InputError, ModulandError
 from ..service.client import Client
 from . import guards, pages
@@ -46,6 +46,7 @@ def create_app(client: Client, *, private: bool = True, limits: Limits | None = 
     app.jinja_env.globals.update(
         link=pages.link,
         module=scenes.Module.of,
+        steps=timeline.steps,
         slices=scenes.slice_paths,
         WIDTH=scenes.WIDTH,
         HEIGHT=scenes.HEIGHT,

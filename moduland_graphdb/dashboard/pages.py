@@ -64,7 +64,9 @@ def _page(name: str) -> Callable[[View], View]:
                 return view(read)
             except EndedModule as error:
                 notes = read("notes", state="ended", uid=error.fate["uid"])
-                return render_template("ended.html", fate=error.fate, notes=notes)
+                return render_template(
+                    "ended.html", fate=error.fate, notes=notes, past=read("timeline", uid=error.fate["uid"])
+                )
             except (Unavailable, UnknownModule) as error:
                 return render_template("message.html", message=str(error))
 
@@ -192,6 +194,7 @@ def module_page(read: Reader) -> Any:
         path=read.ancestors(focus),
         marks=read("module", uid=focus.uid)[0] if focus.uid is not None else {},
         traits=_traits(read, focus),
+        past=read("timeline", uid=focus.uid) if focus.uid is not None else [],
         nodes=nodes,
         members=read("members", **place, limit=MEMBERS),
         download=url_for("api.query", network=read.name, query="members", **named, limit=most, format="csv"),
@@ -298,14 +301,15 @@ def node(read: Reader) -> str:
         raise Unavailable(f"network {read.name!r} has no node {name!r}: try searching for part of its id")
     memberships = read("node-modules", node=name)
     why = None
-    if memberships:
-        g.focus = Module.of(memberships[0])
+    g.focus = Module.of(memberships[0]) if memberships else None
+    if read.wrote("memberships"):
         with suppress(InputError):  # a query may give links that can't be found again
             why = current_client().explain(read.name, name)
     return render_template(
         "node.html",
         node=found[0],
         why=why,
+        past=read("node-timeline", node=name, limit=ROWS),
         memberships=memberships,
         path=read.ancestors(g.focus),
         similar=read("alike", node=name, limit=ROWS),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..model.options import Options
+from ..model.roles import Roles
 from ..progress import SILENT, Progress
 
 Item = TypeVar("Item")
@@ -65,6 +66,7 @@ class Context:
         memory: the bytes that a stage may plan to use.
         upper: whether the network is one of modules, above level 0.
         inputs: what the options that name properties have read (see `Prepared`).
+        roles: which nodes are shared things or set aside, if the options ask for any.
     """
 
     options: Options
@@ -73,6 +75,7 @@ class Context:
     memory: float = float("inf")
     upper: bool = False
     inputs: Mapping[str, Any] = field(default_factory=dict)
+    roles: Roles | None = None
 
 
 def spans(count: int, size: int) -> list[tuple[int, int]]:

@@ -81,14 +81,22 @@ def _mark(name: str, missing: object) -> Callable[[Outcome], np.ndarray]:
     return by_level(lambda level: level.state.of_modules.get(name, np.full(len(level.size), missing)))
 
 
-def _if_any(of: Callable[[Outcome], np.ndarray | None]) -> Callable[[Outcome], np.ndarray]:
+def _if_any(
+    of: Callable[[Outcome], np.ndarray | None], missing: object = np.nan
+) -> Callable[[Outcome], np.ndarray]:
     return lambda outcome: (
-        np.full(len(outcome.node_profile.height), np.nan) if (found := of(outcome)) is None else found
+        np.full(len(outcome.node_profile.height), missing) if (found := of(outcome)) is None else found
     )
 
 
 def _strongest_uid(outcome: Outcome, level: int) -> np.ndarray:
     return np.append(outcome.uids(level), -1)[outcome.levels[level].members.strongest]
+
+
+def _tied_uid(outcome: Outcome, level: int) -> np.ndarray | None:
+    if (roles := outcome.roles) is None:
+        return None
+    return np.where(roles.is_member | roles.set_aside, -1, outcome.uids(level)[outcome.levels[level].label])
 
 
 def _uids(outcome: Outcome) -> np.ndarray:
@@ -103,6 +111,10 @@ MEASURES: dict[str, list[Measure]] = {
         Measure("best_uid", "Int64", lambda outcome: _strongest_uid(outcome, outcome.best_level)),
         Measure("brokerage", "float64", _if_any(lambda outcome: outcome.brokerage)),
         Measure("known_affinity", "float64", _if_any(lambda outcome: outcome.known_affinity)),
+        Measure("set_aside", "boolean", _if_any(lambda each: each.roles and each.roles.set_aside, False)),
+        Measure("shared_by", "Int64", _if_any(lambda each: each.roles and each.roles.shared_by, -1)),
+        Measure("via_uid", "Int64", _if_any(lambda each: _tied_uid(each, 0), -1)),
+        Measure("via_best_uid", "Int64", _if_any(lambda each: _tied_uid(each, each.best_level), -1)),
     ],
     "links": [
         *_profiled(lambda outcome: outcome.link_profile),

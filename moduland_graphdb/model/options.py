@@ -89,6 +89,12 @@ class Options(Settings):
         reads=Reads("nodes"),
         metavar="NAME",
     )
+    via: str | Sequence[str] | None = _of_default(
+        None,
+        "Group the other nodes through the shared things with this label, or on this side. May be repeated.",
+        metavar="LABEL",
+    )
+    max_degree: int | None = _of_default(None, "Place nodes with more links after the modules are found.")
     type_weight: str | Sequence[str] | Mapping[str, float] | None = option(
         None,
         "How much a type of link counts; or balance, so that the types' units don't matter. May be repeated.",
@@ -114,11 +120,12 @@ class Options(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.features is not None:
-            names = [self.features] if isinstance(self.features, str) else self.features
-            if not all(isinstance(name, str) for name in names):
-                raise InputError(f"--features must be a name or several, not {self.features!r}")
-            object.__setattr__(self, "features", tuple(dict.fromkeys(names)) or None)
+        for several in ("features", "via"):
+            if (given := getattr(self, several)) is not None:
+                names = [given] if isinstance(given, str) else given
+                if not all(isinstance(name, str) for name in names):
+                    raise InputError(f"--{several} must be a name or several, not {given!r}")
+                object.__setattr__(self, several, tuple(dict.fromkeys(names)) or None)
         self._check_weighing()
         for name, (holds, wanted) in _RANGES.items():
             value = getattr(self, name)
@@ -198,6 +205,7 @@ _RANGES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "modules": _COUNT,
     "max_size": _COUNT,
     "min_size": _COUNT,
+    "max_degree": _COUNT,
     "levels": _COUNT,
     "min_share": (lambda x: 0 <= x <= 1, "from 0 to 1"),
     "threads": (lambda x: 1 <= x <= 1024, "from 1 to 1024"),

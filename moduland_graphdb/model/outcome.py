@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .roles import Roles
+
 
 class Memberships(NamedTuple):
     """Row r's modules are `module[indptr[r]:indptr[r + 1]]`, strongest first, cut at `min_share`."""
@@ -128,6 +130,12 @@ class Level:
         """The same with these values of its modules in its state."""
         return replace(self, state=self.state._replace(of_modules={**self.state.of_modules, **of_modules}))
 
+    @property
+    def label(self) -> np.ndarray:
+        """Each node's strongest module, or -1. A shared thing has none, and gets the one that it ties."""
+        strongest = self.members.strongest
+        return strongest if self.own is None else np.where(strongest >= 0, strongest, self.own)
+
     own = property(lambda self: self.state.of_nodes.get("own"))
     price = property(lambda self: self.state.of_modules.get("price"))
     ascent = property(lambda self: self.state.upward.get("ascent"))
@@ -145,6 +153,7 @@ class Outcome:
         best_level: the level to read first.
         known_affinity: with known nodes, how close each node is to those of its module.
         brokerage: None in a result of an earlier release.
+        roles: None without `via` and `max_degree`.
     """
 
     node_index: np.ndarray
@@ -157,6 +166,7 @@ class Outcome:
     best_level: int = 0
     known_affinity: np.ndarray | None = None
     brokerage: np.ndarray | None = None
+    roles: Roles | None = None
 
     def uids(self, level: int) -> np.ndarray:
         """A level's lasting numbers. With no earlier result, they count on through the levels."""

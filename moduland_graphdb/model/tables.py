@@ -174,7 +174,9 @@ class Tables:
         return reasons.explanation(None, self._neighbours(weights), self._summary)
 
     def _neighbours(self, weights: Mapping[str, float]) -> list[reasons.Neighbour]:
-        return from_tables.neighbours(weights, self.memberships, self.modules, self._captions_of(weights))
+        return from_tables.neighbours(
+            weights, self.memberships, self.modules, self._captions_of(weights), self.nodes
+        )
 
     def _types_at(self, node: str) -> Mapping[str, Mapping[str, float]]:
         """For each of the node's neighbours, the weight by type. Tables alone don't say."""

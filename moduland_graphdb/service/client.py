@@ -225,6 +225,7 @@ class Client:
         caption: Properties | None = None,
         max_loss: float | None = None,
         remember_days: float | None = None,
+        keep_results: int | None = None,
         **options: Unpack[AnalysisKeywords],
     ) -> "RunReport":
         """Stream a network out, compute its modules and write them back, in place of the previous run's.
@@ -235,7 +236,7 @@ class Client:
             graph: ingest this first, as `run --from` does. If the run is refused, nothing is stored.
             replace: with `graph`, put it in the place of the network of this name.
             caption: with `graph`, as for `ingest`.
-            max_loss, remember_days: as for `update`.
+            max_loss, remember_days, keep_results: as for `update`.
             options: the method's (see `Options`), and with `graph` the reader's.
 
         >>> client.run("club", preset="fast", write="nodes").written
@@ -246,7 +247,10 @@ class Client:
 
         (method, reading), write_back = split(options, Options, ReadOptions), WriteBack.of(write, prefix)
         analysis.check(method)
-        name, continuity = _name(name), Continuity(max_loss=max_loss, remember_days=remember_days)
+        name, continuity = (
+            _name(name),
+            Continuity(max_loss=max_loss, remember_days=remember_days, keep_results=keep_results),
+        )
         request = runs.RunRequest(method, write_back, continuity)
         if graph is None:
             if stray := [*reading.given(), *["replace"] * replace, *["caption"] * bool(caption)]:
@@ -265,6 +269,7 @@ class Client:
         threads: int | None = None,
         max_loss: float | None = None,
         remember_days: float | None = None,
+        keep_results: int | None = None,
     ) -> "UpdateReport":
         """Bring the network's result up to date, with the options of its last run. Writes only what moved.
 
@@ -274,6 +279,8 @@ class Client:
             max_loss: refuse, and change nothing, if more than this part of the nodes or links has gone.
             remember_days: for how long a group that has gone can get its uid and notes back. The network
                 keeps this setting, which is 30 at first.
+            keep_results: how many results that changed a module the timelines keep. The network keeps this
+                setting too, which is 100 at first.
 
         >>> client.update("club").action
         'nothing'
@@ -281,7 +288,7 @@ class Client:
         from .database import updates
 
         Options(threads=threads)
-        continuity = Continuity(max_loss=max_loss, remember_days=remember_days)
+        continuity = Continuity(max_loss=max_loss, remember_days=remember_days, keep_results=keep_results)
         return updates.update(self._job, _name(name), check_tolerance(tolerance), threads, continuity)
 
     def changes(self, name: str) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from ..model.settings import Settings, split
 from ..store import names
 from ..store.options import Connection, Projection, WriteBack
 from .computing import analysis
+from .computing.replaying import checked_step
 
 _NO_PASSWORD = "a job holds no password; put it in NEO4J_PASSWORD"
 
@@ -32,6 +33,7 @@ class _Top(Settings):
     project: object = None
     run: object = None
     export: object = None
+    replay: object = None
     connection: object = None
 
 
@@ -57,11 +59,17 @@ class _Export(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class _Replay(Settings):
+    step: str | None = None
+    out: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Job:
     """What a job file says, with its paths made whole. It has sources or a projection, never both.
 
     With a `tolerance` it updates the last result, and with None it runs in full. `caption` has those of all
-    its sources, and `attributes` has each export's.
+    its sources, and `attributes` has each export's. `replay` is a step and a folder.
     """
 
     path: Path
@@ -76,6 +84,7 @@ class Job:
     caption: tuple[Rule, ...] = ()
     attributes: tuple[tuple[str, ...], ...] = ()
     continuity: Continuity = USUAL
+    replay: tuple[str, Path] | None = None
 
 
 def load_job(file: str | os.PathLike[str]) -> Job:
@@ -112,6 +121,10 @@ def load_job(file: str | os.PathLike[str]) -> Job:
             export = _Export.of(_keys(values))
             exports.append((_beside(path, "out", export.out), export.format))
             attributes.append(named(export.attributes))
+    replay = None
+    if top.replay is not None:
+        with within(path, "[replay]"):
+            replay = _replay(path, _Replay.of(_keys(top.replay)), method)
     with within(path, "[connection]"):
         connection = Connection.of(_keys(top.connection))
         if "@" in (connection.uri or ""):
@@ -129,7 +142,15 @@ def load_job(file: str | os.PathLike[str]) -> Job:
         caption=tuple(caption),
         attributes=tuple(attributes),
         continuity=continuity,
+        replay=replay,
     )
+
+
+def _replay(job: Path, table: _Replay, method: Options) -> tuple[str, Path]:
+    if table.step is None:
+        raise InputError('step is missing; add one, such as step = "1d"')
+    checked_step(table.step, method)
+    return table.step, _beside(job, "out", table.out)
 
 
 def _tolerance(writing: _Writing, write_back: WriteBack) -> float | None:

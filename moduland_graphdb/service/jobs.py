@@ -12,6 +12,7 @@ from filelock import Timeout
 from ..errors import InputError, exporting
 from ..files.combine import combine
 from ..files.export.attributes import chosen, held
+from ..files.export.folder import OF_A_REPLAY, ExportFolder
 from ..files.export.writing import check_ids, check_network, check_target, write_tables
 from ..files.locks import lock_for
 from ..model import property_rules
@@ -27,6 +28,7 @@ from ..store.results import clashes
 from ..store.session.database import Database
 from .client import connect
 from .computing import analysis
+from .computing.replaying import replay
 from .database import runs, updates
 from .database.runs import RunReport
 from .job_file import Job, load_job, within
@@ -47,6 +49,10 @@ def check_job(job: Job, progress: Progress = SILENT) -> NetworkData | None:
     with within(job.path):
         for out, format in job.exports:
             check_target(out, format, directed=job.method.directed)
+        if job.replay:
+            if job.replay[1] in (out for out, _ in job.exports):
+                raise InputError("[replay] and an [[export]] have the same out; give each its own folder")
+            ExportFolder(job.replay[1]).check(list(OF_A_REPLAY))
         if not job.sources:
             return None
         data = combine([analysis.load(file, reading, job.method, progress) for file, reading in job.sources])
@@ -119,6 +125,7 @@ def run_job(
         with connect(**server, progress=progress) as client:
             run = _run(client._job, job, data)
             own = _attributes(client._job, job)
+            history = data or (runs.read(client._job, job.network, job.method) if job.replay else None)
             if data is None and any(format == "graphrag" for _, format in job.exports):
                 data = runs.read_graphrag_index(client._job, job.network)
         # From the result itself, which is whole even if the run wrote only some of it to the graph.
@@ -128,5 +135,9 @@ def run_job(
         with exporting(run.run and run):
             for (out, format), names in zip(job.exports, job.attributes, strict=True):
                 files += write_tables(tables, out, format, own[list(names)], progress, data)
+            if job.replay and history:
+                files += replay(history, job.replay[0], progress=progress, **job.method.given()).save(
+                    job.replay[1]
+                )
     assert run.stored
     return JobReport(stored=run.stored, run=run, files=tuple(dict.fromkeys(files)))

@@ -57,6 +57,10 @@ class MethodKeywords(TypedDict, total=False):
     """The node column or property that holds the group of the nodes that have it."""
     features: str | Sequence[str] | None
     """A node column or property that counts as evidence beside the links. May be repeated."""
+    via: str | Sequence[str] | None
+    """Group the other nodes through the shared things with this label, or on this side. May be repeated."""
+    max_degree: int | None
+    """Place nodes with more links after the modules are found."""
     type_weight: str | Sequence[str] | Mapping[str, float] | None
     """How much a type of link counts; or balance, so that the types' units don't matter. May be repeated."""
     time: str | None

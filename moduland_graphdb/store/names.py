@@ -21,6 +21,7 @@ OUR_LABELS = (
     "ModulandChange",
     "ModulandState",
     "ModulandIndex",
+    "ModulandPast",
 )
 MEMBERSHIP_TYPES = ("IN_MODULE", "INFLUENCED_BY")
 OUR_TYPES = ("LINK", *MEMBERSHIP_TYPES, "PART_OF", "OVERLAPS", "CURRENT_RUN")
@@ -30,6 +31,8 @@ _PROPERTIES = {
     "networks": "name format status uid revision kind key origin directed renamed definition relationships",
     "what follows their changes": "columns next_uid updated part data digest ended successor",
     "what comes back": "remember_days returned moduland_handed moduland_own",
+    "timelines": "keep_results timeline number time since names members events others joined left",
+    "uids in them": "uids best_uids from_uids from_best_uids",
     "their lists": "lists elements whole first last",
     "changes": "change from_uid from_name to_uid to_name ids",
     "ingested nodes and links": "network id weight",

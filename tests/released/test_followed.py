@@ -43,6 +43,10 @@ def test_its_uids_and_notes_last_through_updates_and_runs(driver, client, in_use
         return [[row.values() for row in driver.execute_query(q).records] for q in (followed.NOTES, members)]
 
     before = state()
+    network, uid, _ = before[1][0]
+    members = sum(row[:2] == [network, uid] for row in before[1])
+    past = client.query("timeline", network=network, uid=uid)
+    assert past[["change", "members"]].to_numpy().tolist() == [["present", members]]
     assert {is_current for *_, is_current in before[0]} == {True, False}
     for name, options in followed.RUNS.items():
         client.update(name)

@@ -6,6 +6,7 @@ import pytest
 from benchmarks import replays
 from moduland_graphdb import InputError, analyze, connect, replay
 from moduland_graphdb.service.computing import replaying
+from moduland_graphdb.service.jobs import run_job
 from tests.engine.steering.shapes import planted
 from tests.service.test_types_and_time import DAY, regrouping
 from tests.support.graphs import Neo
@@ -29,7 +30,7 @@ def test_a_group_has_one_uid_across_a_regrouping_and_a_gap():
 def test_planted_events_are_found_when_they_happen():
     links, events = replays.history(0, steps=10)
     reported = replays.our_events(links)
-    assert replays.scored(events, reported)[0] == len(events) == 4
+    assert replays.scored(events, reported) == (4, 0) and len(events) == 4
     assert [kind for _, kind, _ in reported if kind in ("born", "ended")] == ["ended", "born"]
 
 
@@ -73,3 +74,14 @@ def test_a_stored_network_is_replayed_and_stays_as_it_is(driver, moduland, tmp_p
     (tmp_path / "steps.csv").write_text("mine")
     assert moduland("replay", "past", "--time", "time", "--step", "1d", "--out", tmp_path).code == 2
     assert (tmp_path / "steps.csv").read_text() == "mine"
+
+
+def test_a_job_replays_with_its_runs_options(driver, tmp_path):
+    there_and_back().to_csv(tmp_path / "links.csv", index=False)
+    (tmp_path / "job.toml").write_text(
+        'network = "past"\n[source]\nfile = "links.csv"\n[run]\ntime = "time"\n'
+        '[replay]\nstep = "1d"\nout = "history"\n'
+    )
+    assert tmp_path / "history/steps.csv" in run_job(tmp_path / "job.toml").files
+    expected = replay(there_and_back(), "1d", time="time").steps
+    assert pd.read_csv(tmp_path / "history/steps.csv", dtype=expected.dtypes.to_dict()).equals(expected)

@@ -113,5 +113,6 @@ def _show(found: "Explanation", format: str) -> None:
         for reasons in found.levels
         for pull in reasons.modules[:_MODULES_SHOWN]
     ]
-    print()
-    print_table(["level", "uid", "module", "links", "weight", "part", "score"], rows)
+    if rows:
+        print()
+        print_table(["level", "uid", "module", "links", "weight", "part", "score"], rows)

@@ -10,9 +10,11 @@ import pandas as pd
 from ...errors import InputError
 from ...model.data import NetworkData
 from ...model.options import Options
+from ...model.roles import Roles, shared_things
 from ...model.settings import flag_name
 from ...model.tables import id_order
 from ...model.weighing.rows import decided, rescales, weighed
+from . import super_nodes
 from .network import Network, build, sum_by_link
 
 # LinkLand multiplies weights by weights, and the products must stay within float64.
@@ -25,7 +27,7 @@ class Prepared:
 
     `inputs` has what each option that names properties has read. Amounts are an array, with one for each
     node or link. Anything else is a table of those properties, indexed by the node or link of each row.
-    `weighing` is what was decided about types and times, for the summary.
+    `weighing` is what was decided about types, times and `roles`, for the summary.
     """
 
     network: Network
@@ -35,6 +37,7 @@ class Prepared:
     dropped: dict[str, int]
     inputs: dict[str, Any]
     weighing: dict[str, Any] = field(default_factory=dict)
+    roles: Roles | None = None
 
 
 def prepare(data: NetworkData, options: Options) -> Prepared:
@@ -66,8 +69,15 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
     if options.unweighted and not rescales(recorded):
         network = replace(network, weight=np.ones(network.links))
     _check_range(network.weight, "weight")
-    if options.largest_component:
-        inside = network.component == np.bincount(network.component).argmax()
+    is_thing = np.zeros(len(place), bool)
+    if options.via:  # a step of a replay may lack some
+        is_thing = shared_things(data, options.via, strict=not data.is_weighed)[node_index]
+    things = int(is_thing.sum())
+    if options.largest_component or things:
+        members = np.bincount(network.component, ~is_thing)
+        inside = network.component == members.argmax()
+        inside = inside if options.largest_component else members[network.component] > 0
+        is_thing = is_thing[inside]
         kept = inside[network.source]
         link_of_row = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)[link_of_row]
         network, node_index = network.part(np.flatnonzero(inside), np.flatnonzero(kept)), node_index[inside]
@@ -87,7 +97,29 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
             _check_columns(table, columns, flag_name(name), reads.part[:-1])
             inputs[name] = table[columns].iloc[rows].set_axis(owner)
     network = replace(network, ids=ids, activity=inputs.get("activity", network.activity))
-    return Prepared(network, ids, node_index, link_of_row, dropped, inputs, weighing)
+    roles = None
+    if options.via or options.max_degree:
+        roles = super_nodes.roles_of(network, is_thing, options.max_degree)
+        weighing = weighing | _of_roles(network, roles, things)
+    return Prepared(network, ids, node_index, link_of_row, dropped, inputs, weighing, roles)
+
+
+def _of_roles(network: Network, roles: Roles, things: int) -> dict[str, Any]:
+    aside, members = np.flatnonzero(roles.set_aside), int(roles.is_member.sum())
+    facts: dict[str, Any] = {
+        "set_aside": {"nodes": len(aside), "first": super_nodes.listed(network, aside)}
+        if len(aside)
+        else None
+    }
+    if things:
+        shared = network.size - members
+        facts["via"] = {
+            "members": members,
+            "things": shared,
+            "unshared": things - shared,
+            "in_full": roles.in_full,
+        }
+    return facts
 
 
 def heights_from(function: Callable[[pd.DataFrame], Any], prepared: Prepared) -> np.ndarray:

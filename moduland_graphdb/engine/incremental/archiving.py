@@ -10,6 +10,7 @@ from ...model.changing.history import Archive, Identities, ResultLabels, carried
 
 # Jaccard indices between a module and an earlier one. From the first, they are more alike than not.
 _SIMILAR, _UNCHANGED = 0.5, 0.8
+_CROSSING = 0.75  # what a likeness counts for, if just one of the two is at the level to read first
 # The archive holds at most this many times the members of a whole result. The oldest go first.
 _MOST_RESULTS = 10
 
@@ -19,7 +20,7 @@ class Claims(NamedTuple):
 
     Attributes:
         likeness: the Jaccard index of the two.
-        in_place: whether they are at the same level of as many levels.
+        in_place: whether they are at the same level of as many levels, or continue the level to read first.
     """
 
     module: np.ndarray
@@ -51,7 +52,11 @@ def uids(archive: Archive, present: ResultLabels, continued: Claims) -> np.ndarr
     A module that has hardly changed keeps its uid. One that is still more itself than not gives it up only
     for an archived module that it nearly equals.
     """
-    returning, _ = _claims(archive, present)
+    returning, entry = _claims(archive, present)
+    # A group that was at two levels has two uids. That of the level to read first goes to that level.
+    was_best, level = archive.best_level[entry], _levels(present)[returning.module]
+    crosses = (was_best >= 0) & ((archive.level[entry] == was_best) != (level == present.best_level))
+    returning = returning._replace(likeness=returning.likeness * np.where(crosses, _CROSSING, 1))
     steady = (continued.likeness >= _UNCHANGED) & continued.in_place
     merit = np.where(continued.likeness >= _SIMILAR, continued.likeness.clip(_UNCHANGED), continued.likeness)
     contested = ~steady & (
@@ -141,11 +146,16 @@ def _of_result(result: ResultLabels, time: float) -> Archive:
         entry=np.concatenate(entries, dtype=np.int32),
         node=np.concatenate(nodes, dtype=np.int32),
         uid=result.uids,
-        level=np.repeat(np.arange(len(result.layers)), [len(layer.uid) for layer in result.layers]),
+        level=_levels(result),
         levels=np.full(first, len(result.layers)),
         size=np.concatenate([layer.sizes for layer in result.layers]),
         time=np.full(first, float(time)),
+        best_level=np.full(first, result.best_level),
     )
+
+
+def _levels(result: ResultLabels) -> np.ndarray:
+    return np.repeat(np.arange(len(result.layers)), [len(layer.uid) for layer in result.layers])
 
 
 def _take(archive: Archive, wanted: np.ndarray) -> Archive:

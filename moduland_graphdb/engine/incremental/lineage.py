@@ -53,12 +53,13 @@ def assign_uids(
     present, old = ResultLabels.of(ids, outcome, names), previous.layers if previous else []
     if node_before is None:
         node_before = places(ids, previous.ids if previous else ids[:0])
+    read_first = previous and (previous.best_level, present.best_level)
     if in_place:
         pairs = {n: (n, match(old[n], layer, node_before)) for n, layer in enumerate(present.layers)}
     else:
-        pairs = aligned(old, present.layers, node_before)
+        pairs = aligned(old, present.layers, node_before, read_first)
     first = np.cumsum([0, *(len(layer.uid) for layer in present.layers)])
-    uid = archiving.uids(archive, present, _continued(old, pairs, first))
+    uid = archiving.uids(archive, present, _continued(old, pairs, first, read_first))
     born = np.flatnonzero(uid < 0)
     uid[born] = next_uid + np.arange(len(born))
     levels = (replace(level, uid=uid[first[n] : first[n + 1]]) for n, level in enumerate(outcome.levels))
@@ -71,13 +72,15 @@ def assign_uids(
     return Lineage(outcome, changes, next_uid + len(born))
 
 
-def _continued(old: list[LevelLabels], pairs: Pairs, first: np.ndarray) -> archiving.Claims:
+def _continued(
+    old: list[LevelLabels], pairs: Pairs, first: np.ndarray, read_first: tuple[int, int] | None
+) -> archiving.Claims:
     """The modules that continue an earlier one. `first` is where each present level starts, and ends."""
     uid, likeness, in_place = np.full(first[-1], -1), np.zeros(first[-1]), np.zeros(first[-1], bool)
     for number, (earlier, found) in pairs.items():
         level = slice(first[number], first[number + 1])
         uid[level], likeness[level] = carried(old[earlier].uid, found.before), found.likeness
-        in_place[level] = (earlier, len(old)) == (number, len(first) - 1)
+        in_place[level] = (earlier, len(old)) == (number, len(first) - 1) or (earlier, number) == read_first
     module = np.flatnonzero(uid >= 0)
     return archiving.Claims(module, uid[module], likeness[module], in_place[module])
 

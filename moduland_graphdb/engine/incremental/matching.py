@@ -8,6 +8,7 @@ from scipy import sparse
 from ...model.changing.history import LevelLabels, carried, inverted
 
 _LEAST_COMMON = 0.25  # of the smaller module's nodes
+_FAVOUR = 1.5
 
 
 class BestMatch(NamedTuple):
@@ -86,15 +87,23 @@ def _match_by_centre(
 
 
 def aligned(
-    old: list[LevelLabels], new: list[LevelLabels], node_before: np.ndarray
+    old: list[LevelLabels],
+    new: list[LevelLabels],
+    node_before: np.ndarray,
+    read_first: tuple[int, int] | None = None,
 ) -> dict[int, tuple[int, Match]]:
-    """For new levels, the old level that each continues and its match. A level may have come or gone."""
+    """For new levels, the old level that each continues and its match. A level may have come or gone.
+
+    A group can be at two levels, and its uid at only one. In doubt it stays with the levels to `read_first`.
+    """
     best: dict[tuple[int, int], tuple[float, dict[int, tuple[int, Match]]]] = {}
     for i, earlier in enumerate(old):
         for j, later in enumerate(new):
             found = match(earlier, later, node_before)
             score, pairs = best.get((i - 1, j - 1), (0.0, {}))
-            score += float(found.likeness @ found.new.common) + 1e-3 * (i == j)
+            score += float(found.likeness @ found.new.common) * (
+                _FAVOUR if (i, j) == read_first else 1
+            ) + 1e-3 * (i == j)
             others = [best[key] for key in ((i - 1, j), (i, j - 1)) if key in best]
             best[i, j] = max([(score, pairs | {j: (i, found)}), *others], key=lambda each: each[0])
     return best[len(old) - 1, len(new) - 1][1] if best else {}

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from ...model.roles import Roles
 from ...progress import paced
 from ..context import Context
 from ..graph.network import Network
@@ -22,8 +23,8 @@ _LEAD = 0.99  # the most that a further module gets, as a part of the own one's 
 
 
 def hierarchy_of_groups(network: Network, found: Groupings, context: Context) -> Hierarchy:
-    """All levels of the whole network, from groups that nest."""
-    options = context.options
+    """All levels of the whole network, from groups that nest. Shared things get no memberships."""
+    options, roles = context.options, context.roles
     lowest, most = found.levels[0], options.max_memberships
     modules, links = len(lowest.stability), np.arange(network.links)
     # A link counts at both of its ends, whichever way it points.
@@ -34,8 +35,11 @@ def hierarchy_of_groups(network: Network, found: Groupings, context: Context) ->
     assignment = from_links(plain, height, links, of_links, context)
     node_height = plain.sums(height)[0]
     alone = indicator(np.where(node_height > 0, -1, lowest.label), modules)
+    if roles:  # the links of a node that was set aside have no height to tell its shares by
+        alone = scale_rows(alone, ~roles.set_aside) + scale_rows(_matrix(lowest), roles.set_aside)
     unpruned = _led_by(scale_rows(assignment.outgoing, inverse(node_height)) + alone, lowest.label)
     shares = pruned_members(unpruned, node_height, most)
+    with_things, shares = NodeShares(node_height, shares, unpruned), _of_members(shares, roles)
     nodes = profile("nodes", tiles_of(shares), node_height, modules, context)
     of_all = profile("links", assignment.links, height, modules, context)
     hierarchy = Hierarchy(nodes, of_all, [], rows_of(shares), HillCounts(modules), found.best)
@@ -43,10 +47,13 @@ def hierarchy_of_groups(network: Network, found: Groupings, context: Context) ->
     if network.directed:
         incoming = network.sums(height)[1]
         arriving = from_links(network, height, links, of_links, context).incoming
-        influences = NodeShares(incoming, pruned(scale_rows(arriving, inverse(incoming)), most))
+        influences = NodeShares(
+            incoming, _of_members(pruned(scale_rows(arriving, inverse(incoming)), most), roles)
+        )
         linked = _linked(replace(network, weight=height), lowest.label, modules)
     else:
-        linked = module_network(network, NodeShares(node_height, shares, unpruned), context)
+        linked = module_network(network, with_things, context)
+    del with_things
     with paced(context.progress, "hierarchy", network.size * len(found.levels), 2e6):
         for grouping, above in zip(found.levels, [*found.levels[1:], None], strict=True):
             level = describe(NodeShares(node_height, shares), influences, linked, options.min_share)
@@ -54,7 +61,7 @@ def hierarchy_of_groups(network: Network, found: Groupings, context: Context) ->
             if above is not None:
                 parent, count = np.empty(len(grouping.stability), np.int32), len(above.stability)
                 parent[grouping.label] = above.label
-                shares, below = pruned(_led_by(_matrix(above), above.label), most), shares
+                shares, below = _of_members(pruned(_led_by(_matrix(above), above.label), most), roles), shares
                 parents = _led_by(_parents(below, shares, node_height), parent)
                 level = replace(level, parents=strongest(parents, level.size, options.min_share))
                 linked = _linked(linked, parent, count)
@@ -62,6 +69,10 @@ def hierarchy_of_groups(network: Network, found: Groupings, context: Context) ->
                     influences = NodeShares(influences.height, influences.shares @ indicator(parent, count))
             hierarchy.levels.append(level)
     return hierarchy
+
+
+def _of_members(shares: Matrix, roles: Roles | None) -> Matrix:
+    return shares if roles is None else scale_rows(shares, roles.is_member)
 
 
 def _led_by(shares: Matrix, own: np.ndarray) -> sparse.csr_array:

@@ -25,5 +25,5 @@ def judge_levels(network: Network, whole: WholeHierarchy, workers: Workers) -> t
 
 def _partition(level: Level) -> np.ndarray:
     """Each node's strongest module. One that has none is a group of its own."""
-    label = level.members.strongest
+    label = level.label
     return np.where(label >= 0, label, len(level.size) + np.arange(len(label))).astype(np.int32)

@@ -1,6 +1,9 @@
 """Whether a result can be updated, or needs a full run."""
 
+import numpy as np
+
 from ...model.changing.history import NetworkDifference, SavedResult
+from ...model.roles import Roles
 from ...model.settings import flag_name
 from .planning import Choice
 
@@ -14,6 +17,19 @@ def outdated(choice: Choice, saved: SavedResult) -> str | None:
     """Why only a full run will do, even for a network that has not changed."""
     if saved.summary.get("method_version", 1) != choice.method.version:
         return f"this release computes the method {choice.name} differently"
+    return None
+
+
+def changed_roles(saved: SavedResult, diff: NetworkDifference, roles: Roles | None) -> str | None:
+    """Why only a full run will do, if a node has become or ceased to be a shared thing, or set aside."""
+    if roles is None or (old := saved.outcome.roles) is None:
+        return None
+    stayed = np.flatnonzero(diff.node_before >= 0)
+    before = diff.node_before[stayed]
+    if (old.is_member[before] != roles.is_member[stayed]).any():
+        return "other nodes than before have the labels of --via"
+    if (old.set_aside[before] != roles.set_aside[stayed]).any():
+        return "other nodes than before are set aside"
     return None
 
 

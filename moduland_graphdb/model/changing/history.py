@@ -75,6 +75,7 @@ class Archive(NamedTuple):
         uid, level, levels: each module's uid and level, and how many levels its result had.
         size: how many members it had. One that had none has its centre listed.
         time: when it was archived, in seconds since 1970.
+        best_level: its result's level to read first, or -1 if an earlier release archived it.
     """
 
     ids: np.ndarray
@@ -85,9 +86,12 @@ class Archive(NamedTuple):
     levels: np.ndarray
     size: np.ndarray
     time: np.ndarray
+    best_level: np.ndarray = np.empty(0, np.int32)
 
 
-NO_ARCHIVE = Archive._make([np.empty(0, object), *[np.empty(0, np.int32)] * 6, np.empty(0)])
+NO_ARCHIVE = Archive._make(
+    [np.empty(0, object), *[np.empty(0, np.int32)] * 6, np.empty(0), np.empty(0, np.int32)]
+)
 
 
 class Change(NamedTuple):
@@ -157,16 +161,25 @@ class SavedResult:
         return self.ids if self.captions is None else self.captions
 
 
+class TimelineRows(NamedTuple):
+    """The modules whose members have changed, by uid, and the nodes whose modules have, by id; as columns."""
+
+    modules: Mapping[str, np.ndarray]
+    nodes: Mapping[str, np.ndarray]
+
+
 class NewResult(NamedTuple):
     """What a run or an update publishes: the result, its changes, and the first uid that is still unused.
 
     `record` is what the network's record says from then on, such as its size.
+    A first result has no `timeline`.
     """
 
     saved: SavedResult
     changes: list[Change]
     next_uid: int
     record: Mapping[str, Any] = {}
+    timeline: TimelineRows | None = None
 
 
 class NetworkDifference(NamedTuple):

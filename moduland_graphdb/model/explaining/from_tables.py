@@ -31,13 +31,24 @@ def neighbours(
     memberships: pd.DataFrame,
     modules: pd.DataFrame,
     captions: Mapping[str, str],
+    nodes: pd.DataFrame,
 ) -> list[Neighbour]:
     """The nodes that `weights` names."""
     rows = memberships[memberships["id"].isin(list(weights)) & (memberships["rank"] == 1)]
-    rows = rows[["id", "level", "module"]].merge(
-        modules.assign(name=modules["title"].fillna(modules["name"]))
+    modules = modules.assign(name=modules["title"].fillna(modules["name"]))
+    nodes = nodes[nodes["id"].isin(list(weights))]
+    tied = (
+        nodes.melt("id", ["via_uid", "via_best_uid"], value_name="of").dropna().rename(columns={"of": "uid"})
+    )
+    rows = pd.concat([rows[["id", "level", "module"]].merge(modules), tied[["id", "uid"]].merge(modules)])
+    shared_by, aside = (
+        dict(nodes[["id", "shared_by"]].dropna().to_numpy()),
+        {*nodes.dropna(subset="set_aside")["id"]},
     )
     found: dict[str, dict[int, Any]] = {id: {} for id in weights}
     for row in rows.astype(object).where(rows.notna(), None).to_dict("records"):
         found[row["id"]][row["level"]] = row
-    return [Neighbour(id, captions.get(id, id), weight, found[id]) for id, weight in weights.items()]
+    return [
+        Neighbour(id, captions.get(id, id), weight, found[id], {}, shared_by.get(id), id in aside)
+        for id, weight in weights.items()
+    ]

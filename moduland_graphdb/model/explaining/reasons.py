@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from numbers import Real
 from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ..roles import factor_of
 from ..weighing.rows import rescales
 
 Row = Mapping[str, Any]
@@ -22,6 +23,8 @@ class Neighbour(NamedTuple):
     weight: float
     modules: Mapping[int, Row]
     types: Mapping[str, float] = {}  # the weight by type of link, where there are several
+    shared_by: int | None = None  # for a shared thing, whose `modules` are those that it ties
+    set_aside: bool = False
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Reasons:
         margin: the module's part of the node's link weight, less that of the one that came second.
         stability: how well independent partitions agreed on the module, from 0 to 1.
         types: where links are of several types, each one's part of the weight that holds it, largest first.
+        things: with `via`, the neighbours that are shared things, each with its `shared_by` too.
     """
 
     level: int
@@ -61,15 +65,18 @@ class Reasons:
     margin: float
     stability: float | None
     types: dict[str, float]
+    things: list[dict[str, Any]] = field(default_factory=list)
 
     def lines(self, verb: str) -> Iterator[str]:
         """In words."""
         own, *others = self.modules
         yield f"At level {self.level}{' (read first)' * self.best}, it {verb} {_named(own)}."
         if own.links:
-            more = f" and {len(self.neighbours) - _SHOWN:,} more" * (len(self.neighbours) > _SHOWN)
             named = " · ".join(row["caption"] for row in self.neighbours[:_SHOWN])
-            yield f"{own.part:.0%} of its link weight goes there, to {named}{more}."
+            yield f"{own.part:.0%} of its link weight goes there, to {named}{_more(self.neighbours)}."
+        if self.things:
+            shown = (f"{row['caption']} ({row['shared_by']:,} share it)" for row in self.things[:_SHOWN])
+            yield f"The things that tie it in are {' · '.join(shown)}{_more(self.things)}."
         if self.types:
             yield f"By type, that is {', '.join(f'{name} {part:.0%}' for name, part in self.types.items())}."
         if others:
@@ -149,7 +156,13 @@ def explanation(
     """`node` is None for a new one. `affinity` is its closeness to known nodes."""
     if summary["options"].get("unweighted") and not rescales(summary["options"]):
         neighbours = [each._replace(weight=1.0) for each in neighbours]
-    neighbours = sorted(neighbours, key=lambda each: (-each.weight, each.id))
+    aside, in_full = [each for each in neighbours if each.set_aside], summary.get("via", {}).get("in_full", 1)
+    neighbours = [
+        each._replace(weight=each.weight * float(factor_of(each.shared_by or 0, in_full)))
+        for each in neighbours
+        if not each.set_aside
+    ]
+    neighbours.sort(key=lambda each: (-each.weight, each.id))
     levels: list[Reasons] = []
     for level in levels_to_explain(summary):
         own = node and node.modules.get(level)
@@ -160,7 +173,7 @@ def explanation(
         if own or (node is None and any(level in each.modules for each in neighbours)):
             levels.append(_reasons(level, own or None, node is not None, neighbours, summary))
     uids = [levels[place].modules[0].uid if levels else None for place in (0, -1)]
-    besides = list(_besides(node, levels, summary, affinity))
+    besides = [*_of_roles(node, aside), *_besides(node, levels, summary, affinity)]
     weight = sum(each.weight for each in neighbours)
     return Explanation(node.id if node else None, uids[0], uids[1], len(neighbours), weight, levels, besides)
 
@@ -190,6 +203,11 @@ def _reasons(
         pulls.append(((not is_own, -(weight if score is None else score), number), pull))
     first, *others = ranked = [pull for _, pull in sorted(pulls, key=lambda each: each[0])]
     held = [{"id": each.id, "caption": each.caption, "weight": each.weight} for each in linked[first.module]]
+    things = [
+        row | {"shared_by": each.shared_by}
+        for row, each in zip(held, linked[first.module], strict=True)
+        if (each.shared_by or 0) > is_member
+    ]
     by_type = Counter[str]()
     for each in linked[first.module]:
         by_type.update(each.types)
@@ -203,6 +221,7 @@ def _reasons(
         margin,
         modules[first.module]["stability"],
         types,
+        things,
     )
 
 
@@ -252,6 +271,20 @@ def _besides(
                 yield f"At level {reasons.level}, its links alone would put it in {_named(others[0])}."
     if summary.get("method", "scales") != "scales":
         yield "The paper's method goes by the heights of these links, so their weights are only a guide."
+
+
+def _more(rows: Sequence[object]) -> str:
+    return f" and {len(rows) - _SHOWN:,} more" * (len(rows) > _SHOWN)
+
+
+def _of_roles(node: Neighbour | None, aside: Sequence[Neighbour]) -> Iterator[str]:
+    if node and node.shared_by is not None:
+        yield f"It is a thing that {node.shared_by:,} nodes share, and does not count as a member."
+    if node and node.set_aside:
+        yield "It has so many links that it was set aside while the modules were found."
+    if aside:
+        named = " · ".join(each.caption for each in aside[:_SHOWN])
+        yield f"Its links to {named}{_more(aside)} don't count, since those are linked to so many."
 
 
 def _named(pull: Pull) -> str:

@@ -14,6 +14,7 @@ from ...progress import Progress
 from ..captions import Captioned
 from ..changing.history import inverted
 from ..data import NetworkData
+from ..roles import LABELS, shared_things
 from ..sides import side_column
 from ..weighing.rows import types_of, weighed
 from ..weighing.spelling import TYPE
@@ -44,14 +45,14 @@ class Subject(NamedTuple):
         """For a result with this summary, whose nodes are at these places, or at -1 if they have gone."""
         attributes = data.node_attributes.reset_index(drop=True).reindex(nodes).reset_index(drop=True)
         names = [rule.name for rule in data.caption] if isinstance(data, Captioned) else []
-        chosen = useful(attributes, [*names, side_column(attributes)])
+        chosen = useful(attributes, [*names, side_column(attributes), LABELS])
         data = replace(data, weight=weighed(data.weight, data.link_attributes, summary))
         typed = (
             _typed(data, nodes)
             if len(summary.get("types", ())) > 1 and TYPE in data.link_attributes
             else None
         )
-        return cls(attributes, chosen, _things(data, nodes), typed)
+        return cls(attributes, chosen, _things(data, nodes, summary["options"].get("via")), typed)
 
 
 def useful(attributes: pd.DataFrame, skipped: Collection[str | None] = ()) -> list[str]:
@@ -75,13 +76,17 @@ def _may_tell(values: kinds.Values) -> bool:
     return values.kind != "vectors" and len(numbers) > 1 and not is_serial
 
 
-def _things(data: NetworkData, nodes: np.ndarray) -> sparse.csr_array | None:
-    """The network has two modes if no node is both a source and a target, and it is more than stars."""
-    size = len(data.ids)
-    starts, ends = (np.bincount(end, minlength=size) > 0 for end in (data.source, data.target))
-    if (starts & ends).any() or len(data.source) <= (starts | ends).sum():
+def _things(data: NetworkData, nodes: np.ndarray, via: Sequence[str] | None) -> sparse.csr_array | None:
+    """Without `via`, there are two modes if no node is both a source and a target, and more than stars."""
+    size, source, target, weight = len(data.ids), data.source, data.target, data.weight
+    starts, ends = (np.bincount(end, minlength=size) > 0 for end in (source, target))
+    if via:
+        is_thing = shared_things(data, via, strict=False)
+        weight, turned = weight * (is_thing[source] != is_thing[target]), is_thing[source]
+        source, target = np.where(turned, target, source), np.where(turned, source, target)
+    elif (starts & ends).any() or len(source) <= (starts | ends).sum():
         return None
-    links = sparse.csr_array((data.weight, (data.source, data.target)), (size + 1, size + 1))
+    links = sparse.csr_array((weight, (source, target)), (size + 1, size + 1))
     return sparse.csr_array(links[nodes][:, nodes] > 0)
 
 

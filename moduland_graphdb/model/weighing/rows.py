@@ -157,7 +157,7 @@ def notes(facts: Facts) -> Iterator[str]:
             + f" {period['without']:,} links have no time, and always count." * bool(period["without"])
         )
     if types := facts.get("types"):
-        parts = ", ".join(f"{row['type']} {row['part']:.0%}" for row in types[:10])
+        parts = ", ".join(f"{row['type']} {_percent(row['part'], 0)}" for row in types[:10])
         yield f"The types' parts of the weight are {parts}{', ...' * (len(types) > 10)}."
 
 
@@ -171,6 +171,14 @@ def warnings(facts: Facts, options: Options) -> list[str]:
     if first["part"] < _DROWNS or others < _MANY_LINKS or not is_heavier:
         return []
     return [
-        f"{first['type']} has {first['part']:.1%} of the weight with {1 - others:.0%} of the links, so the "
-        "other types hardly count: if their units differ, give --type-weight balance"
+        f"{first['type']} has {_percent(first['part'], 1)} of the weight with {1 - others:.0%} of the links, "
+        "so the other types hardly count: if their units differ, give --type-weight balance"
     ]
+
+
+def _percent(part: float, decimals: int) -> str:
+    """Never rounded to none or all."""
+    least = 0.01 / 10**decimals
+    shown = min(max(part, least), 1 - least) if 0 < part < 1 else part
+    is_far = abs(shown - part) > least / 2
+    return ("under " if shown > part else "over ") * is_far + f"{shown:.{decimals}%}"

@@ -10,15 +10,17 @@ from typing import Any, Unpack
 import numpy as np
 
 from ...engine.graph.preparation import Prepared, heights_from, prepare
+from ...engine.graph.super_nodes import ordinary
 from ...engine.kernel import compile_notice
 from ...engine.levels.joining import WholeHierarchy
 from ...engine.measures.effective import effective_number
 from ...engine.partitions.null_model import Verdict
 from ...engine.plan import planning
-from ...engine.plan.result_warnings import warnings_about
+from ...engine.plan.result_warnings import of_super_nodes, warnings_about
 from ...engine.plan.structure import judge_levels
 from ...errors import ModulandWarning
 from ...files.options import ReadOptions
+from ...model import roles
 from ...model.captions import captioned, captions_of
 from ...model.data import Graph, NetworkData
 from ...model.explaining.descriptions import described
@@ -140,10 +142,12 @@ def compute(data: NetworkData, options: Options, progress: Progress = SILENT) ->
             network = prepared.network
         _announce(prepared, options, plan, progress)
         with machine.running(plan.choice.options, watch, blas=plan.choice.method.uses_blas) as context:
-            joined = plan.choice.method.compute(network, replace(context, inputs=prepared.inputs))
+            joined = plan.choice.method.compute(
+                network, replace(context, inputs=prepared.inputs, roles=prepared.roles)
+            )
             with paced(watch, "comparing with chance", network.links, 1e7):
-                verdict, best = judge_levels(network, joined, context.workers)
-        summary = _summary(prepared, plan, joined, verdict)
+                verdict, best = judge_levels(ordinary(network, prepared.roles), joined, context.workers)
+        summary = _summary(prepared, plan, joined, verdict, best)
     with paced(watch, "describing the modules", network.links, 2e6):
         outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
         captions, subject = (
@@ -162,7 +166,8 @@ def outcome_of(prepared: Prepared, joined: WholeHierarchy, best: int) -> Outcome
     """The hierarchy, with the way back to the input's nodes and rows."""
     links = Links(prepared.network.source, prepared.network.target, prepared.network.weight)
     found = (joined.nodes, joined.links, joined.levels, joined.shares)
-    return Outcome(prepared.node_index, prepared.link_of_row, links, *found, best, joined.known_affinity)
+    rest = best, joined.known_affinity, None, prepared.roles
+    return Outcome(prepared.node_index, prepared.link_of_row, links, *found, *rest)
 
 
 def result_of(
@@ -197,7 +202,7 @@ def _announce(prepared: Prepared, options: Options, plan: planning.Plan, progres
             f"Dropped {dropped['loops']:,} loops and {dropped['zero_weights']:,} links of weight 0; "
             f"summed {dropped['parallel']:,} parallel{'' if options.directed else ' or opposite'} links."
         )
-    for note in weighing.notes(prepared.weighing):
+    for note in (*weighing.notes(prepared.weighing), *roles.notes(prepared.weighing)):
         progress.note(note)
     if not options.features and (unlinked := int((prepared.network.degree == 0).sum())):
         progress.note(f"{unlinked:,} nodes have no links. Lists leave out a module that is just one of them.")
@@ -206,9 +211,10 @@ def _announce(prepared: Prepared, options: Options, plan: planning.Plan, progres
 
 
 def _summary(
-    prepared: Prepared, plan: planning.Plan, joined: WholeHierarchy, verdict: Verdict
+    prepared: Prepared, plan: planning.Plan, joined: WholeHierarchy, verdict: Verdict, best: int
 ) -> dict[str, Any]:
     network, options = prepared.network, plan.choice.options
+    super_nodes, of_degrees = of_super_nodes(network, joined.levels[best], plan.choice)
     summary: dict[str, Any] = {
         "version": __version__,
         "nodes": network.size,
@@ -219,7 +225,8 @@ def _summary(
         "hill_tops": joined.tally.hill_tops,
         "levels": level_rows(joined.levels),
         "warnings": weighing.warnings(prepared.weighing, options)
-        + warnings_about(network, joined, plan.choice, verdict),
+        + of_degrees
+        + warnings_about(ordinary(network, prepared.roles), joined, plan.choice, verdict),
         "structure": verdict.structure,
         "modularity": verdict.modularity,
         "modularity_by_chance": verdict.by_chance,
@@ -228,6 +235,8 @@ def _summary(
         **prepared.weighing,
         **joined.facts,
     }
+    if super_nodes:
+        summary["super_nodes"] = super_nodes
     if options.merge == "spearman":
         summary["correlations"] = joined.tally.correlations.tolist()
     return summary
@@ -241,5 +250,6 @@ def level_rows(levels: Sequence[Level]) -> list[dict[str, Any]]:
             {"level": number, "modules": len(level.size), "effective_modules": effective_number(level.size)}
         )
         if level.stability is not None:
-            rows[-1]["stability"] = level.stability[level.members.strongest].mean().item()
+            strongest = level.members.strongest
+            rows[-1]["stability"] = level.stability[strongest[strongest >= 0]].mean().item()
     return rows

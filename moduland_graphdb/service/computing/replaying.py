@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Unpack
@@ -11,11 +12,13 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ...engine.graph.preparation import prepare
+from ...engine.graph.network import Network, build
+from ...engine.graph.preparation import Prepared, prepare
 from ...engine.incremental import lineage
 from ...engine.incremental.difference import difference
+from ...engine.incremental.steadying import steadied
 from ...engine.plan import planning
-from ...engine.plan.updates import obstacle
+from ...engine.plan.updates import changed_roles, obstacle
 from ...errors import InputError, ModulandWarning
 from ...files.options import ReadOptions
 from ...model.captions import Captioned, captioned, captions_of
@@ -24,6 +27,7 @@ from ...model.data import Graph, NetworkData
 from ...model.measures import measured, module_columns
 from ...model.options import Options
 from ...model.property_rules import Properties
+from ...model.roles import shared_things
 from ...model.settings import split
 from ...model.weighing import rows as weighing
 from ...model.weighing import times
@@ -35,7 +39,7 @@ from .analysis import compute, load
 
 MOST_STEPS = 10_000
 _MOST_DRIFT = 0.25  # of the network; then its levels are found afresh
-_FOR_EVER = {"remember_days": 1e6}
+_FOR_EVER = {"remember_days": 1e6, "keep_results": 0}
 _OF_MODULES = ("born", "ended", "split", "merged")
 _EVENT = ("change", "level", "from_uid", "from_name", "to_uid", "to_name", "nodes", "returned")
 
@@ -102,6 +106,8 @@ def replay(
         progress.note(note)
     for warning in (warned := weighing.warnings(facts, method)):
         progress.warn(warning)
+    if method.via:
+        shared_things(data, method.via)
     history = _History(data, method, facts, length)
     parts: dict[str, list[pd.DataFrame]] = {"steps": [], "modules": [], "events": []}
     last = None
@@ -111,7 +117,7 @@ def replay(
             if (part := history.until(end)) is not None:
                 try:
                     with warnings.catch_warnings(action="ignore", category=ModulandWarning):
-                        last = _next(last, part, method)
+                        last = _next(last, part, method, partial(history.after, end))
                 except InputError as error:
                     raise InputError(f"in the step that ends at {time}: {error}") from None
                 for frames, frame in zip(parts.values(), _tables(last), strict=True):
@@ -143,7 +149,7 @@ class _History:
     """The links in the order of their times. One without a time is in every step."""
 
     def __init__(self, data: NetworkData, options: Options, facts: dict[str, Any], step: float) -> None:
-        self.data, period = data, facts["time"]
+        self.data, self.step, period = data, step, facts["time"]
         weight = weighing.weighed(data.weight, data.link_attributes, {"options": options.record(), **facts})
         at = times.seconds(data.link_attributes[period["property"]], period["unit"])
         rows = np.flatnonzero((weight > 0) & (data.source != data.target))
@@ -164,6 +170,10 @@ class _History:
             )
         self.ends = np.arange(first, last + 1) * step
 
+    def after(self, end: float) -> NetworkData | None:
+        """The step that follows."""
+        return self.until(end + self.step)
+
     def until(self, end: float) -> NetworkData | None:
         """The step's links, and the nodes that have any."""
         span = slice(*np.searchsorted(self.at, [end - self.window, end], "right"))
@@ -180,13 +190,18 @@ class _History:
         return replace(data, **part, weight=self.weight[rows] * faded, is_weighed=True)
 
 
-def _next(last: NewResult | None, data: NetworkData, options: Options) -> NewResult:
+def _next(
+    last: NewResult | None, data: NetworkData, options: Options, coming: Callable[[], NetworkData | None]
+) -> NewResult:
     """After a small change the last step's modules are mended, which also keeps them steady."""
     if last:
         saved, prepared = last.saved, prepare(data, options)
         choice = planning.of_result(saved.summary, options.threads)
         diff = difference(saved.ids, saved.outcome.links, prepared.ids, prepared.network)
-        if saved.drift < _MOST_DRIFT and not obstacle(choice, replace(saved, drift=0.0), diff):
+        in_the_way = changed_roles(saved, diff, prepared.roles) or obstacle(
+            choice, replace(saved, drift=0.0), diff
+        )
+        if saved.drift < _MOST_DRIFT and not in_the_way:
             captions = captions_of(data, prepared.node_index)
             return next_result.of_update(last, diff, prepared, choice, 0.0, Stopwatch(SILENT), captions)
     result = compute(data, options)
@@ -196,15 +211,42 @@ def _next(last: NewResult | None, data: NetworkData, options: Options) -> NewRes
         outcome, _, next_uid = lineage.assign_uids(None, now.ids, now.outcome, 0)
         return NewResult(replace(now, outcome=outcome), [], next_uid, _FOR_EVER)
     before = ResultLabels.of(last.saved.ids, last.saved.outcome, last.saved.names)
+    now = _steadied(now, before, prepared, coming)
     new = last._replace(saved=replace(now, archive=last.saved.archive))
     return next_result.matched(before, Identities(places(now.ids, before.ids)), new)
+
+
+def _steadied(
+    now: SavedResult, before: ResultLabels, prepared: Prepared, coming: Callable[[], NetworkData | None]
+) -> SavedResult:
+    """Without the weak splits that the next step does not bear out. An update rebuilds the levels."""
+
+    def following() -> Network | None:
+        if (data := coming()) is None:
+            return None
+        source, target = places(data.ids, now.ids)[[data.source, data.target]]
+        known = (source >= 0) & (target >= 0)
+        return build(len(now.ids), source[known], target[known], data.weight[known])[0]
+
+    choice, same = (
+        planning.of_result(now.summary),
+        difference(now.ids, now.outcome.links, now.ids, prepared.network),
+    )
+    if obstacle(choice, now, same):
+        return now
+    if not (outcome := steadied(now.outcome, before.layers[0], places(now.ids, before.ids), following)):
+        return now
+    fresh = NewResult(replace(now, outcome=outcome), [], len(now.ids) * len(outcome.levels), _FOR_EVER)
+    found = next_result.of_update(fresh, same, prepared, choice, 0.0, Stopwatch(SILENT), now.captions)
+    return replace(found.saved, archive=now.archive)
 
 
 def _tables(result: NewResult) -> Iterator[pd.DataFrame]:
     """One step's nodes, modules and events."""
     saved = result.saved
     of_nodes, of_modules = measured("nodes", saved.outcome), module_columns(saved.outcome, saved.names)
-    yield pd.DataFrame({"id": saved.ids, **{name: _whole(of_nodes[name]) for name in ("uid", "best_uid")}})
+    nodes = pd.DataFrame({"id": saved.ids, **{name: _whole(of_nodes[name]) for name in ("uid", "best_uid")}})
+    yield nodes if saved.outcome.roles is None else nodes[saved.outcome.roles.is_member]
     modules = pd.DataFrame(
         {name: of_modules[name] for name in ("uid", "level", "name", "members", "stability", "significance")}
     )

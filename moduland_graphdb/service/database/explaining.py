@@ -49,6 +49,7 @@ def profile(database: Database, name: str, level: int | None, question: Question
             if "time" in saved.summary or options.type_weight
             else (),
             useful_properties=None if chooses else 0,
+            labels=bool(options.via),
         )
         data = snapshots.read(database, network, wanted, database.progress).data
         subject = Subject.of(data, places(saved.ids, data.ids), saved.summary)
@@ -122,6 +123,8 @@ def _around(database: Database, network: StoredNetwork, node: str, most: int) ->
             weights.get(row["id"], 0.0),
             {each["level"]: each for each in row["modules"]},
             types.get(row["id"], {}),
+            row["shared_by"],
+            bool(row["set_aside"]),
         )
         for row in found
     ]

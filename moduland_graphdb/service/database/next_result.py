@@ -11,10 +11,11 @@ import pandas as pd
 
 from ...engine.graph.preparation import Prepared, prepare
 from ...engine.incremental import archiving, lineage
+from ...engine.incremental.timeline import timeline_rows
 from ...engine.incremental.tolerance import within_tolerance
 from ...engine.plan.planning import Choice
 from ...model.captions import captions_of
-from ...model.changing.continuity import DEFAULT_REMEMBER_DAYS, Continuity
+from ...model.changing.continuity import DEFAULT_REMEMBER_DAYS, Continuity, kept_results
 from ...model.changing.history import (
     NO_ARCHIVE,
     Change,
@@ -41,6 +42,7 @@ from ..computing.measuring import with_measures
 from ..workers import machine
 
 _SECONDS_A_DAY = 86_400
+_SETTINGS = ("remember_days", "keep_results")
 
 
 def asked(options: Options) -> dict[str, Any]:
@@ -116,8 +118,8 @@ def check_loss(
 
 def record_of(network: StoredNetwork, snapshot: Snapshot, continuity: Continuity) -> dict[str, Any]:
     """What the network's record says once a result of this snapshot is current."""
-    given = continuity.remember_days
-    return snapshot.size | {"remember_days": network.record.get("remember_days") if given is None else given}
+    given = continuity.given()
+    return snapshot.size | {name: given.get(name, network.record.get(name)) for name in _SETTINGS}
 
 
 def of_run(
@@ -190,7 +192,8 @@ def matched(
     present = ResultLabels.of(now.ids, outcome, now.captions)
     archive = archiving.extended(archive, before, present, nodes, clock) if days else NO_ARCHIVE
     changes += lineage.node_changes(before, present, nodes.before)
-    return NewResult(replace(now, outcome=outcome, archive=archive), changes, next_uid, new.record)
+    timeline = timeline_rows(before, present, nodes.before, changes) if kept_results(new.record) else None
+    return NewResult(replace(now, outcome=outcome, archive=archive), changes, next_uid, new.record, timeline)
 
 
 def _with_captions(changes: list[Change], last: SavedResult | None, now: SavedResult) -> list[Change]:
@@ -227,7 +230,7 @@ def of_update(
     start, inner = time.perf_counter(), Stopwatch(watch)
     assert choice.method.update
     with machine.running(choice.options, inner, blas=choice.method.uses_blas) as context:
-        joined = choice.method.update(saved, diff, network, context)
+        joined = choice.method.update(saved, diff, network, replace(context, roles=prepared.roles))
     with paced(inner, "matching the modules", network.links, 2e6):
         fresh, facts = with_measures(analysis.outcome_of(prepared, joined, saved.outcome.best_level), network)
         new_result = matched(

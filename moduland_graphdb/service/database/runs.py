@@ -94,6 +94,7 @@ def read_request(
         link_properties=options.properties("links"),
         directed=options.directed,
         useful_properties=MOST_PROPERTIES * describing,
+        labels=bool(options.via),
     )
 
 

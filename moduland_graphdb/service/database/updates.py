@@ -11,7 +11,7 @@ from ...engine.graph.preparation import prepare
 from ...engine.incremental.difference import difference
 from ...engine.kernel import compile_notice
 from ...engine.plan import planning
-from ...engine.plan.updates import obstacle, outdated
+from ...engine.plan.updates import changed_roles, obstacle, outdated
 from ...errors import InputError
 from ...model.captions import captions_of
 from ...model.changing.continuity import USUAL, Continuity
@@ -240,7 +240,7 @@ def _revise(
         nodes = last.nodes.take(prepared.node_index)
         diff = difference(saved.ids, saved.outcome.links, prepared.ids, prepared.network, nodes.before)
     changed = any(diff.counts.values()) or not np.array_equal(prepared.ids, saved.ids)
-    if changed and (reason := obstacle(choice, saved, diff)):
+    if reason := changed_roles(saved, diff, prepared.roles) or (changed and obstacle(choice, saved, diff)):
         return reason
     if next_result.inputs(network, snapshot.data, options, prepared) != saved.inputs:
         return "its definition, or the properties that its options name, have changed"

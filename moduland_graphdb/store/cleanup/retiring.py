@@ -29,7 +29,7 @@ def _retire(*labels: str) -> str:
 
 
 # No part of a run, so that the first one after `ingest --replace` can still hand on the uids.
-RETIRE_HISTORY = _retire("ModulandState")
+RETIRE_HISTORY = _retire("ModulandState", "ModulandPast")
 END_RUN = f"""
     CALL () {{ MATCH (:ModulandNetwork {{name: $network}})-[current:CURRENT_RUN]->(run:ModulandRun)
                WHERE run.network = $network DELETE current {catalog.moving_to(RunStatus.REPLACED)} }}"""

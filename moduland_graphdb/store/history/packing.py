@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ...model.changing.history import NO_ARCHIVE, Archive, SavedResult
 from ...model.outcome import Level, Links, Memberships, MethodState, Outcome, Profile
+from ...model.roles import Roles
 
 VERSION = 1
 _RISING = (".indptr", ".source")  # their steps compress far better than they do
@@ -63,6 +64,9 @@ def _columns(saved: SavedResult) -> Columns:
         captions=saved.captions,
         known_affinity=outcome.known_affinity,
         brokerage=outcome.brokerage,
+        shared_by=outcome.roles and outcome.roles.shared_by,
+        set_aside=outcome.roles and outcome.roles.set_aside,
+        in_full=outcome.roles and np.array([outcome.roles.in_full]),
     )
     yield from _of_links(".links", outcome.links)
     for name, profile in ((".node_profile", outcome.node_profile), (".link_profile", outcome.link_profile)):
@@ -94,6 +98,7 @@ def _columns(saved: SavedResult) -> Columns:
         yield from _under(
             ".archive", level=archive.level, levels=archive.levels, size=archive.size, time=archive.time
         )
+        yield ".archive.best_level", archive.best_level
 
 
 def _under(name: str, **arrays: np.ndarray | None) -> Columns:
@@ -141,7 +146,8 @@ def _archive(arrays: Arrays) -> Archive:
     if ".archive.uid" not in arrays:
         return NO_ARCHIVE
     keys = ("ids", "entry", "node", "uid", "level", "levels", "size", "time")
-    return Archive._make(arrays[f".archive.{key}"] for key in keys)
+    best_level = arrays.get(".archive.best_level", np.full(len(arrays[".archive.uid"]), -1))
+    return Archive._make([*(arrays[f".archive.{key}"] for key in keys), best_level])
 
 
 def _outcome(arrays: Arrays, best_level: int, state: StateNames) -> Outcome:
@@ -159,7 +165,13 @@ def _outcome(arrays: Arrays, best_level: int, state: StateNames) -> Outcome:
     )
     nowhere = np.empty(0, int)
     found = nodes, links, levels, shares, best_level, arrays.get(".known_affinity"), arrays.get(".brokerage")
-    return Outcome(nowhere, nowhere, _links(arrays, ".links"), *found)
+    return Outcome(nowhere, nowhere, _links(arrays, ".links"), *found, _roles(arrays))
+
+
+def _roles(arrays: Arrays) -> Roles | None:
+    if ".shared_by" not in arrays:
+        return None
+    return Roles(arrays[".shared_by"], arrays[".set_aside"], arrays[".in_full"].item())
 
 
 def _level(arrays: Arrays, name: str, height: np.ndarray, state: StateNames) -> Level:

@@ -12,6 +12,7 @@ from neo4j import Transaction
 from ...progress import Progress
 from .. import catalog
 from ..cleanup import notes, retiring
+from ..history import timelines
 from ..session.batches import Batches
 from ..session.lock import Lock, repeat_write
 
@@ -25,6 +26,7 @@ _KINDS = {
     "ModulandModule": "n.module IS NOT NULL",
 }
 _HISTORY = ("ModulandState", "ModulandChange", "ModulandIndex")
+_ADDED = {"ModulandPast": timelines.IS_STAGED}  # beside those of earlier results
 _STAGED = "MATCH (n:ModulandStaged {network: $network, run: $run})"
 _MAKE_CURRENT = f"{catalog.RUN} MATCH (n:ModulandNetwork {{name: $network}}) CREATE (n)-[:CURRENT_RUN]->(run)"
 # Release 0.1 gave its modules no uids. They count on through the levels, as they did for matching.
@@ -74,10 +76,12 @@ def resume(lock: Lock, run: str, progress: Progress) -> None:
         due[f"{match} AND coalesce(n.run, '') <> $run"] = change
         match, change = _promotion(label)
         due[match] = change
+    due |= dict(map(_promotion, _ADDED))
     total = sum(lock.write(f"{match} RETURN count(n)", run=run)[0][0] for match in due)
     with progress.stage(NAME, total) as advance:
         for match, change in due.items():
             repeat_write(lock, f"{match} WITH n LIMIT $most {change} RETURN count(*)", 1, advance, run=run)
+        lock.transact(lambda tx: timelines.trim(tx, lock.network))
         heirs = lock.transact(lambda tx: notes.heirs_due(tx, lock.network))
         handing = Batches(
             lambda rows, lane: lock.transact(lambda tx: notes.hand_to(tx, [heirs[row] for row in rows])),
@@ -88,13 +92,16 @@ def resume(lock: Lock, run: str, progress: Progress) -> None:
 
 
 def _promotion(label: str) -> tuple[str, str]:
-    return f"{_STAGED} WHERE {_KINDS[label]}", f"REMOVE n:ModulandStaged SET n:{label}"
+    return f"{_STAGED} WHERE {(_KINDS | _ADDED)[label]}", f"REMOVE n:ModulandStaged SET n:{label}"
 
 
 def _swap(tx: Transaction, records: Records, labels: Iterable[str]) -> None:
     changes = (each for label in labels for each in (retiring.of_label(label), _promotion(label)))
-    statement = " ".join(f"CALL () {{ {match} {change} }}" for match, change in changes)
+    statement = " ".join(
+        f"CALL () {{ {match} {change} }}" for match, change in (*changes, *map(_promotion, _ADDED))
+    )
     tx.run(statement, network=records.network, run=records.run).consume()
+    timelines.trim(tx, records.network)
 
 
 def _make_current(tx: Transaction, records: Records) -> None:

@@ -7,7 +7,7 @@ from . import library
 
 _OF_MEMBERS = """alike ancestors bridges-between brokers core hierarchy-down hierarchy-up make-up
     member-properties likely-members members missing-links module-map neighbours node-links node-modules
-    similar subgraph top-members"""
+    node-timeline similar subgraph top-members"""
 _NEEDED_BY = {
     "nodes": "bridges brokers hubs likely-members overlapping node search",
     "memberships": _OF_MEMBERS,

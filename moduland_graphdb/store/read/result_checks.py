@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.measures import measured
+from ...model.measures import MEASURES, measured
 from ...model.outcome import Outcome
 from ..catalog import MEASURES_WRITTEN
 from ..names import MEMBERSHIP_TYPES
@@ -101,7 +101,11 @@ class RunStamp(NamedTuple):
         totals = [
             f"reduce(total = 0.0, item IN [] + {each} | total + 1 + toFloatOrNull(item))" for each in lists
         ]
-        values = [f"{x}.`{self.prefix}{name}`" for name in self.measures[part]]
+        flags = {measure.name for measure in MEASURES[part] if measure.kind == "boolean"}
+        values = [
+            f"{'toIntegerOrNull' * (name in flags)}({x}.`{self.prefix}{name}`)"
+            for name in self.measures[part]
+        ]
         return f"CASE WHEN {self.on(x)} THEN {checksum(values + totals)} ELSE NaN END"
 
     def expected(self, part: str, outcome: Outcome) -> np.ndarray:

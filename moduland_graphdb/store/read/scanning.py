@@ -26,6 +26,7 @@ class ReadRequest:
     `memberships` says that the run will write some, which a projection's query must then not follow.
     With a `stamp`, the snapshot has checksums of the results that are on the network.
     `useful_properties` is how many more of the nodes' to read, of those that may tell modules apart; or all.
+    `labels` asks for the nodes' labels; in an ingested network, for the attributes that may hold them.
     """
 
     node_properties: Sequence[str] = ()
@@ -35,6 +36,7 @@ class ReadRequest:
     directed: bool = False
     stamp: RunStamp | None = None
     useful_properties: int | None = 0
+    labels: bool = False
 
     def checksum(self, r: str) -> dict[str, str]:
         """The column with the checksum of a relationship's results, if that is wanted."""

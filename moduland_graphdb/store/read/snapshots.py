@@ -9,6 +9,8 @@ import pandas as pd
 from ...model.captions import with_captions
 from ...model.changing.loss import Ends, pairs
 from ...model.data import NetworkData
+from ...model.roles import LABEL_COLUMNS, LABELS
+from ...model.sides import SIDE
 from ...model.weighing.spelling import TYPE
 from ...progress import Advance, Progress
 from ..bulk import stream, values
@@ -72,9 +74,11 @@ def read(
 ) -> Snapshot:
     """Read the network, in many short transactions. Nodes without a key get `pins`, if there are any."""
     projection = network.projection
-    if wanted.useful_properties != 0 and TYPE in json.loads(network.record.get("columns", "{}")).get(
-        "links", ()
-    ):
+    columns = json.loads(network.record.get("columns", "{}"))
+    if wanted.labels and not projection:
+        held = [name for name in LABEL_COLUMNS if name in columns.get("nodes", [SIDE])]
+        wanted = replace(wanted, node_properties=[*wanted.node_properties, *held], labels=False)
+    if wanted.useful_properties != 0 and TYPE in columns.get("links", ()):
         wanted = replace(wanted, link_properties=list(dict.fromkeys([*wanted.link_properties, TYPE])))
     expected = None if projection and projection.query else network.record.get("nodes")
     with progress.stage("reading the network", expected and expected * (scanning.LINK_STEPS + 2)) as advance:
@@ -127,6 +131,7 @@ def _assemble(
         weight=weight,
         node_attributes=pd.DataFrame(
             {name: values.series(seen[f"p{i}"]) for i, name in enumerate(properties)}
+            | ({LABELS: pd.Series(seen["labels"], dtype=object)} if wanted.labels else {})
         ),
         link_attributes=_link_attributes(network, links, wanted, len(source)),
         directed=network.record.get("directed"),
@@ -178,6 +183,8 @@ def _look_again(
         columns[f"p{place}"] = nullable(
             value if name in wanted.node_properties else own_properties.readable(value)
         )
+    if wanted.labels:
+        columns["labels"] = "labels(a)"
     if wanted.stamp:
         columns |= wanted.stamp.node_columns("a")
     parameters = {"properties": naming.stored_names(network, "nodes", properties), **wanted.parameters}

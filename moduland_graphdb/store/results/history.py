@@ -1,17 +1,16 @@
 """Writing what the next result needs of this one, and how this one differs from the last."""
 
 import json
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...model.changing.history import Change, NewResult, SavedResult
+from ...model.changing.history import Change, NewResult
 from ...model.changing.status import RunStatus
 from ...progress import Progress, paced
 from ..bulk import creating
 from ..bulk.node_refs import objects
-from ..history import packing
+from ..history import packing, timelines
 from ..history.last_result import digest
 from ..publishing.result_swap import Records
 from ..session.lock import Lock
@@ -40,10 +39,9 @@ def records(network: str, run: str, new_result: NewResult, **of_run: Any) -> Rec
     return Records(network, run, {**new_result.record, "next_uid": new_result.next_uid}, facts | of_run)
 
 
-def stage(
-    lock: Lock, run: str, revision: int, saved: SavedResult, changes: Sequence[Change], progress: Progress
-) -> None:
+def stage(lock: Lock, run: str, revision: int, new_result: NewResult, progress: Progress) -> None:
     """Store both where readers don't see them yet."""
+    saved, changes = new_result.saved, new_result.changes
     with paced(progress, "packing the history", len(saved.rows), 4e6):
         data = packing.pack(saved)
     parts = objects([data[at : at + _BYTES_A_PART] for at in range(0, len(data), _BYTES_A_PART)])
@@ -54,6 +52,7 @@ def stage(
             rows = list(map(_properties, changes))
             columns = {name: objects([row[name] for row in rows]) for name in rows[0]}
             creating.stage_nodes(lock, columns, {"run": run, "revision": revision}, size=2000)
+        timelines.stage(lock, run, revision, new_result)
 
 
 def _properties(change: Change) -> dict[str, Any]:

@@ -73,7 +73,7 @@ class Run:
             modules = staging.stage_modules(lock, self.id, outcome, new_result.saved.names, watch)
             if "memberships" in parts:
                 vanished["memberships"] = staging.stage_memberships(lock, outcome, nodes, modules, watch)
-            history.stage(lock, self.id, 0, new_result.saved, new_result.changes, watch)
+            history.stage(lock, self.id, 0, new_result, watch)
             indexing.stage(lock, network, self.id, snapshot, outcome, parts, watch)
             self._mark(*(part for part in parts if part != "memberships"))
 

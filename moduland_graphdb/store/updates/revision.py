@@ -22,8 +22,8 @@ from .. import catalog, schema
 from ..bulk import creating, stream
 from ..bulk.node_refs import NodeRefs, objects
 from ..catalog import RUN, StoredNetwork
-from ..cleanup import notes, retiring
-from ..history import last_result
+from ..cleanup import garbage, notes, retiring
+from ..history import last_result, timelines
 from ..options import WriteBack
 from ..publishing import result_swap
 from ..publishing.protocol import Publication, publish
@@ -117,6 +117,9 @@ class Revision:
         """Say that the result is up to date as it is. `record` is what the network's record should say."""
         if any(self._network.record.get(name) != value for name, value in record.items()):
             self._lock.transact(lambda tx: catalog.put_record(tx, self._network.name, record))
+            if self._network.record.get("keep_results") != record["keep_results"]:
+                self._lock.transact(lambda tx: timelines.trim(tx, self._network.name))
+                garbage.collect(self._lock, self._watch)
         if self._run.get("out_of_date"):
             self._lock.transact(lambda tx: catalog.mark_out_of_date(tx, self._network.name, None))
 
@@ -142,7 +145,7 @@ class Revision:
         facts = {"revision": number, "out_of_date": None, **naming.caption_facts(self._network)}
 
         def stage() -> None:
-            history.stage(lock, run, number, new, new_result.changes, watch)
+            history.stage(lock, run, number, new_result, watch)
             indexing.stage(lock, self._network, run, snapshot, new.outcome, self._write_back.parts, watch)
 
         def switch(tx: Transaction) -> None:

@@ -15,6 +15,7 @@ from ....progress import paced
 from ...context import Context
 from ...features.evidence import Evidence, with_features
 from ...graph.network import Network
+from ...graph.super_nodes import damped, ordinary
 from ...levels.from_groups import hierarchy_of_groups
 from ...levels.joining import WholeHierarchy, numbered
 from ...partitions.components import Groupings, groupings, without_overlaps
@@ -22,6 +23,7 @@ from ..contract import Cost, Method
 from . import weights
 from .background import is_noise
 from .nesting import NodeFacts
+from .placing import placed
 from .plain_groups import structure_seen
 from .steering import reporting, wishes
 from .steering.known import Known, affinities
@@ -31,6 +33,7 @@ from .updating import CAP, OWN, PRICE, caps_after, regrouped
 # How its results are described in the paper's terms, in every stored run.
 _AS_HILLS: dict[str, Any] = {"landscape": "affinity", "hills": "groups", "merge": "none"}
 _MEMBERSHIPS = 8
+_FAINT = 1e-3  # what the links of nodes that are set aside count for, where nothing else decides
 # Fitted to the peaks in docs/performance.md. A node's share is mostly its memberships at all levels.
 _BASE_BYTES, _BYTES_A_LINK, _BYTES_A_NODE, _SURELY = 4e8, 260, 900, 0.75
 _BYTES_OF_FEATURES = 2000  # a node
@@ -48,23 +51,28 @@ def _cost(network: Network, options: Options) -> Cost:
 
 
 def _compute(network: Network, context: Context) -> WholeHierarchy:
-    options = context.options
-    known = Known.of(context.inputs["known"][options.known]) if options.known else None
-    wishes.check_against(options, network.size, known)
+    options, roles = context.options, context.roles
+    member = roles.is_member if roles else np.ones(network.size, bool)
+    known = Known.of(context.inputs["known"][options.known].where(member)) if options.known else None
+    wishes.check_against(options, int(member.sum()), known)
     cap = (
         _uncapped(network)
         if weights.are_chosen(options)
         else weights.caps(network.undirected, context.workers)
     )
     counted = weights.capped(network, cap)
-    evidence = _evidence(counted, context)
+    evidence = _evidence(damped(counted, roles, _FAINT), context)
+    # Only the links of nodes that are set aside go here, since all are damped already.
+    core = ordinary(evidence.network, roles and roles._replace(in_full=np.inf))
     # The wishes may need levels that are then left out.
     unlimited = (
         replace(context, options=replace(options, levels=None)) if wishes.shape_levels(options) else context
     )
-    found = groupings(evidence.network.undirected, unlimited, NodeFacts.of(evidence.network))
-    seen = structure_seen(counted.undirected, found.levels[0].label)
-    found = _with_components(evidence.network, found, unlimited)
+    found = groupings(core.undirected, unlimited, NodeFacts.of(core))
+    seen = structure_seen(ordinary(counted, roles).undirected, found.levels[0].label)
+    found = _with_components(core, found, unlimited)
+    if roles:
+        found = placed(found, evidence.network, roles, roles.set_aside)
     if wishes.shape_levels(options):
         whole = _steered(counted, evidence, found, known, cap, context)
     else:
@@ -103,8 +111,8 @@ def _steered(
     with paced(context.progress, "steering", network.links, 5e5):
         graph = graph_of(evidence.network)
         result = steered(evidence, graph, found, known, context)
-        links = graph if evidence.network is network else graph_of(network)
-        facts = reporting.facts(network, links, result, known, context.options)
+        links = graph if evidence.network is network else graph_of(damped(network, context.roles, _FAINT))
+        facts = reporting.facts(network, links, result, known, context)
         best = result.found.levels[result.found.best].label
         affinity = affinities(graph, best, known.group) if known else None
     whole = _levels(network, result.found, cap, context, partial(reporting.marks, result, known))
@@ -132,8 +140,11 @@ def _update(
 ) -> WholeHierarchy:
     chosen = weights.are_chosen(context.options)
     cap = _uncapped(network) if chosen else caps_after(saved, diff, network.undirected, context)
-    counted = weights.capped(network, cap)
-    return _levels(counted, regrouped(saved, diff, counted, context), cap, context)
+    counted, roles = weights.capped(network, cap), context.roles
+    found = regrouped(saved, diff, ordinary(counted, roles), context)
+    if roles:
+        found = placed(found, damped(counted, roles, _FAINT), roles, roles.set_aside)
+    return _levels(counted, found, cap, context)
 
 
 def _levels(
@@ -143,7 +154,7 @@ def _levels(
     context: Context,
     marks: Callable[[int], dict[str, np.ndarray]] = lambda level: {},
 ) -> WholeHierarchy:
-    whole = hierarchy_of_groups(network, found, context)
+    whole = hierarchy_of_groups(damped(network, context.roles, 0), found, context)
     levels: list[Level] = []
     for level, grouping in zip(whole.levels, found.levels, strict=True):
         of_modules = (

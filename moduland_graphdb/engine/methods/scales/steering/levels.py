@@ -19,7 +19,7 @@ from ..splitting import induced
 from .count import Aim, exactly
 from .known import Known, around_known
 from .remainder import left_over, placed
-from .sizes import bounded
+from .sizes import bounded, without_small
 
 _WITNESSES, _SWEEPS = 8, 4
 
@@ -48,7 +48,7 @@ def steered(
     options = context.options
     labels, best = [level.label for level in found.levels], found.best
     size, pinned = len(labels[0]), bool(known or options.modules)
-    over, has_remainder = np.zeros(size, bool), False
+    over, has_remainder, member = np.zeros(size, bool), False, _members(context, size)
     if pinned:
         group = known.group if known else np.full(size, -1)
         starts = [around_known(graph, labels[best], group)] if known else labels
@@ -58,13 +58,29 @@ def steered(
         labels, best = _around(graph, labels, best, wanted, over if has_remainder else None)
     if options.max_size or options.min_size:
         least, most = options.min_size or 1, options.max_size or size
-        lowest = bounded(graph, labels[0], least, most, options.seed, labels[best] if pinned else None)
-        labels, best = _on(lowest, labels, best, is_cut=np.bincount(labels[0]).max() > most)
+        lowest = bounded(
+            graph, labels[0], member, (least, most), options.seed, labels[best] if pinned else None
+        )
+        labels, best = _on(lowest, labels, best, is_cut=np.bincount(labels[0], member).max() > most)
     if options.levels and pinned and best >= options.levels:
         labels, best = [*labels[: options.levels - 1], labels[best]], options.levels - 1
     labels = labels[: options.levels]
+    if not member.all():
+        labels = _with_members(graph, labels, member)
     levels = [_grouping(graph, label, number, found, context) for number, label in enumerate(labels)]
     return Steered(Groupings(levels, min(best, len(levels) - 1)), over, has_remainder)
+
+
+def _members(context: Context, size: int) -> np.ndarray:
+    return context.roles.is_member if context.roles else np.ones(size, bool)
+
+
+def _with_members(graph: CsrGraph, labels: list[np.ndarray], member: np.ndarray) -> list[np.ndarray]:
+    """The levels without the groups of shared things alone that a cut has left."""
+    lowest = without_small(graph, labels[0], member, 1)
+    nodes = np.flatnonzero(member)
+    anchor = nodes[np.unique(lowest[nodes], return_index=True)[1]][lowest]
+    return [in_order_seen(label[anchor]) for label in labels]
 
 
 def _counted(
@@ -87,7 +103,13 @@ def _counted(
     if len(kept):
         part = induced(graph, kept, np.full(len(best), -1, np.int32))
         part = part._replace(volume=graph.volume[kept])
-        aim = Aim(options.modules - has_remainder, options.min_size or 1, known[kept], options.seed)
+        aim = Aim(
+            options.modules - has_remainder,
+            options.min_size or 1,
+            known[kept],
+            options.seed,
+            _members(context, len(best))[kept],
+        )
         starts = [in_order_seen(each[kept]) for each in starts]
         label[kept] = exactly(part, starts, evidence.vectors[kept], aim, context.workers)
     label = placed(label, component, evidence.vectors)

@@ -7,6 +7,7 @@ import numpy as np
 
 from .....model.measures import KNOWN, REMAINDER
 from .....model.options import Options
+from ....context import Context
 from ....graph.network import Network
 from ....partitions.leiden import CsrGraph
 from .known import Known, contradicted
@@ -34,12 +35,14 @@ def _held(label: np.ndarray, known: Known) -> np.ndarray:
 
 
 def facts(
-    network: Network, links: CsrGraph, steered: Steered, known: Known | None, options: Options
+    network: Network, links: CsrGraph, steered: Steered, known: Known | None, context: Context
 ) -> dict[str, Any]:
     """For the summary."""
-    levels, found = steered.found.levels, dict[str, Any]()
+    levels, found, options = steered.found.levels, dict[str, Any](), context.options
     if options.min_size:
-        found["under_min_size"] = int((np.bincount(levels[0].label) < options.min_size).sum())
+        found["under_min_size"] = int(
+            (np.bincount(levels[0].label, context.roles and context.roles.is_member) < options.min_size).sum()
+        )
     if steered.left_over.any():
         found["remainder"] = {
             "nodes": int(steered.left_over.sum()),

@@ -36,7 +36,7 @@ def check_against(options: Options, nodes: int, known: Known | None) -> None:
         )
     if known is None:
         return
-    fewest, most = len(known.names), len(known.names) + int((known.group < 0).sum())
+    fewest, most = len(known.names), len(known.names) + nodes - int((known.group >= 0).sum())
     if not fewest <= count <= most:
         mend = f"{fewest:,} at least" if count < fewest else f"{most:,} at most"
         raise InputError(
