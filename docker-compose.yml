@@ -1,4 +1,16 @@
-# Neo4j in Docker, instead of `moduland db start`. See docs/server.md.
+# Neo4j, the watcher and the dashboard. See docs/unattended.md; for Neo4j alone, docs/server.md.
+x-moduland: &moduland
+  build: .
+  environment:
+    NEO4J_URI: bolt://neo4j:7687
+    NEO4J_PASSWORD: ${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 or more characters}
+    MODULAND_TOKEN: # passed on if it is set
+  depends_on:
+    neo4j:
+      condition: service_healthy
+  init: true
+  restart: unless-stopped
+
 services:
   neo4j:
     image: neo4j:5.26.30-community
@@ -21,6 +33,26 @@ services:
       interval: 5s
       retries: 30
     stop_grace_period: 2m
+    restart: unless-stopped
+
+  watcher:
+    <<: *moduland
+    command: [watch, --all, --every, "${MODULAND_EVERY:-30s}", --log, json]
+    healthcheck:
+      test: [CMD, moduland, health]
+      interval: 30s
+      start_period: 30s
+    stop_grace_period: 5m
+
+  dashboard:
+    <<: *moduland
+    command: [serve, --host, 0.0.0.0, --only-localhost]
+    ports:
+      - "127.0.0.1:8050:8050"
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:8050/healthz')"]
+      interval: 10s
+      start_period: 30s
 
   # Only with `docker compose --profile neodash up`. See docs/bi-tools.md.
   neodash:

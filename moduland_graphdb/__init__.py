@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .service.computing.graphrag import graphrag_communities
     from .service.computing.replaying import Replay, replay
     from .service.computing.studies import attack, zone
+    from .service.watching.watcher import watch
 
 __all__ = [
     "Client",
@@ -42,6 +43,7 @@ __all__ = [
     "graphrag_communities",
     "prepare",
     "replay",
+    "watch",
     "zone",
 ]
 
@@ -60,6 +62,7 @@ _HOMES = {
     "compare": ".service.comparison",
     "graphrag_communities": ".service.computing.graphrag",
     "prepare": ".service.computing.compiling",
+    "watch": ".service.watching.watcher",
     "Client": ".service.client",
     "connect": ".service.client",
 }

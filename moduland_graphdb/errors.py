@@ -42,8 +42,24 @@ def exporting(done: object) -> Iterator[None]:
         ) from None
 
 
+class Occupied(ModulandError):
+    """Another process is at that work. It will pass."""
+
+
+class Stopped(ModulandError):
+    """A watcher gave up a refresh, since it is being stopped."""
+
+
 # What leaves the database as it was.
-REFUSALS = (InputError, MemoryError)
+REFUSALS = (InputError, MemoryError, Stopped)
+
+
+def cause_of(error: Exception) -> str:
+    """Any error as one line."""
+    if isinstance(error, MemoryError):
+        return "out of memory; try --preset fast, or a machine with more"
+    text = str(error) if isinstance(error, ModulandError) else f"{type(error).__name__}: {error}"
+    return " ".join(text.splitlines()).encode(errors="replace").decode()
 
 
 class ModulandWarning(UserWarning):

@@ -4,9 +4,9 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from .errors import ModulandWarning
+from .errors import ModulandWarning, Stopped
 
 Advance = Callable[[int], None]
 
@@ -26,6 +26,11 @@ class Progress:
     def stage(self, name: str, total: int | None = None) -> Iterator[Advance]:
         """Mark a stage of `total` steps. The yielded function takes steps done, from any thread."""
         yield lambda steps: None
+
+    @contextmanager
+    def switching(self) -> Iterator[None]:
+        """Mark work that readers would see half done if it were stopped."""
+        yield
 
     def note(self, text: str) -> None:
         """Tell the user of something that went as it should."""
@@ -69,7 +74,8 @@ def paced(progress: Progress, name: str, items: float, per_second: float) -> Ite
     def follow() -> None:
         nonlocal done
         due = int(_PACED_STEPS * min((time.monotonic() - start) / seconds, _MOST_PACED))
-        advance(due - done)
+        with suppress(Stopped):  # the work's own thread will hear of it
+            advance(due - done)
         done = due
 
     with progress.stage(name, _PACED_STEPS) as advance:
@@ -91,6 +97,11 @@ class Stopwatch(Progress):
         with self.inner.stage(name, total) as advance:
             yield advance
         self.seconds[name] = self.seconds.get(name, 0.0) + time.perf_counter() - start
+
+    @contextmanager
+    def switching(self) -> Iterator[None]:
+        with self.inner.switching():
+            yield
 
     def note(self, text: str) -> None:
         self.inner.note(text)

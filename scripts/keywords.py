@@ -9,6 +9,8 @@ import inspect
 from pathlib import Path
 
 from moduland_graphdb.files.options import ReadOptions
+from moduland_graphdb.model.changing.continuity import Continuity
+from moduland_graphdb.model.changing.watching import Watching
 from moduland_graphdb.model.options import Options
 from moduland_graphdb.model.settings import Settings
 from moduland_graphdb.store.options import Connection, Projection
@@ -30,6 +32,10 @@ _TAIL = '''
 
 class AnalysisKeywords(MethodKeywords, ReadingKeywords, total=False):
     """The method's options and the reader's."""
+
+
+class WatchKeywords(WatchingKeywords, ContinuityKeywords, ConnectionKeywords, total=False):
+    """A watcher's options."""
 '''
 
 
@@ -56,6 +62,8 @@ def text() -> str:
         _typed_dict("ReadingKeywords", ReadOptions),
         _typed_dict("ProjectionKeywords", Projection, without=("labels", "types")),
         _typed_dict("ConnectionKeywords", Connection),
+        _typed_dict("WatchingKeywords", Watching),
+        _typed_dict("ContinuityKeywords", Continuity),
     ]
     return _HEAD + "".join(groups) + _TAIL
 

@@ -60,6 +60,7 @@ def commands(block):
         "exports",
         "http-api",
         "types-and-time",
+        "unattended",
     ],
 )
 def test_the_examples_run(page, driver, server, moduland, tmp_path, monkeypatch):

@@ -33,6 +33,7 @@ _HEADERS = {
     replies.VERSION: "The run and the revision that the rows are of.",
     replies.PAGE_VERSION: "Pages only: that version with a checksum of the table, to give to later pages.",
     replies.OUT_OF_DATE: "true if the network is known to have changed since that result.",
+    replies.HEALTH: "ok, failing if the last refresh failed, or overdue if the watcher has died.",
     replies.TOTAL: "Tables only: the rows of all pages together.",
     "Link": "Tables only: the next page's address, if there is one.",
 }
@@ -64,6 +65,9 @@ def describe(limits: Limits, root: str = "") -> Json:
             f"query-{name}", "queries", query.purpose, [*of_result, *_of_query(query, limits)]
         )
     paths |= _of_explaining(of_result)
+    health = _get("health", "networks", "Whether the result is kept up to date; 503 if it is not.", [network])
+    health["get"]["responses"]["200"] = _an_object("Its health, and when it was checked and changed.")
+    paths["/api/networks/{network}/health"] = health
     api = _parameter("api", "This API's address as Superset reaches it; else the one that was asked.")
     bundle = _get("superset", "networks", "A dashboard for Apache Superset to import.", [network, api])
     bundle["get"]["responses"]["200"] = {"description": "The bundle.", "content": {"application/zip": {}}}
@@ -120,11 +124,12 @@ def _of_explaining(of_result: list[Json]) -> Json:
         path = paths[f"{start}/{name}"] = _get(
             name, "explaining", purpose, [of_result[0], of_result[-1], given]
         )
-        path["get"]["responses"]["200"] = {
-            "description": "The reasons.",
-            "content": {"application/json": {"schema": {"type": "object"}}},
-        }
+        path["get"]["responses"]["200"] = _an_object("The reasons.")
     return paths
+
+
+def _an_object(meaning: str) -> Json:
+    return {"description": meaning, "content": {"application/json": {"schema": {"type": "object"}}}}
 
 
 def _of_table(table: str, limits: Limits) -> list[Json]:

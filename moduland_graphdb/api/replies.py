@@ -15,7 +15,7 @@ from ..files.export.rows import csv_lines, json_lines
 from . import arguments
 
 VERSION, OUT_OF_DATE, TOTAL = "Moduland-Version", "Moduland-Out-Of-Date", "X-Total-Count"
-PAGE_VERSION = "Moduland-Page-Version"
+PAGE_VERSION, HEALTH = "Moduland-Page-Version", "Moduland-Health"
 
 
 def version_of(facts: Row) -> str | None:
@@ -58,6 +58,7 @@ def _reply(name: str, body: bytes | Iterable[bytes], content: str, facts: Row | 
     if facts:
         response.headers[VERSION] = version_of(facts) or ""
         response.headers[OUT_OF_DATE] = json.dumps(facts["out_of_date"])
+        response.headers[HEALTH] = facts["health"]
         name = f"{facts['network']}-{name}"
     if _wants_csv():
         response.headers.set("Content-Disposition", "attachment", filename=file_name(name, "csv"))

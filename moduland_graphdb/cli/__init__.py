@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, ModulandError
+from ..errors import InputError, ModulandError, cause_of
 from ..version import __version__
 from .computing import analyze, compare, explaining, replay, studies
 from .console import discard, forgive_encoding, say
-from .database import demo, jobs, local_server, networks, queries, removal, runs, views
+from .database import demo, jobs, local_server, networks, queries, removal, runs, views, watching
 from .repeated_options import Commands
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
@@ -31,6 +31,7 @@ for commands in (
     removal,
     analyze,
     jobs,
+    watching,
     views,
     explaining,
     studies,
@@ -69,8 +70,8 @@ def run(arguments: list[str] | None = None) -> int:
     except typer.TyperException as error:
         say(f"error: {' '.join(error.format_message().split())} (see --help)")
         return InputError.exit_code
-    except MemoryError:
-        say("error: out of memory; try --preset fast, or a machine with more")
+    except MemoryError as error:
+        say(f"error: {cause_of(error)}")
         return InputError.exit_code
     except BrokenPipeError:  # the reader has gone, as `head` does
         discard(sys.stdout)

@@ -6,7 +6,7 @@ from importlib.resources import files
 from flask import Flask, Response, render_template, request, send_file
 from werkzeug.exceptions import HTTPException
 
-from ..api import problems, replies, routes
+from ..api import monitoring, problems, replies, routes
 from ..api.limits import Limits
 from ..drawing import colours, scenes, timeline
 from ..errors import InputError, ModulandError
@@ -29,8 +29,9 @@ def create_app(client: Client, *, private: bool = True, limits: Limits | None = 
     only to this machine's own names.
     """
     app, limits = Flask(__name__), limits or Limits()
-    guards.guard(app, limits, private=private)
     routes.register(app, limits)
+    monitoring.register(app, client)
+    guards.guard(app, limits, private=private)
     app.extensions["moduland"] = client
     app.register_blueprint(pages.blueprint)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}

@@ -20,6 +20,9 @@ CHALLENGE = 'Basic realm="ModuLand: any name, and the token as password", charse
 WAITING = 24  # requests that may wait their turn; one more is refused at once
 
 _WITHOUT_DATABASE = (None, "static", "plotly", "api.description", "api.start")
+_OPEN = "monitoring.alive"
+_BRIEF = ("monitoring.of_network", "monitoring.metrics")  # a busy server is not an unhealthy one
+_BRIEF_AT_ONCE, _BRIEF_SECONDS = 16, 8.0
 
 
 def token() -> str | None:
@@ -38,9 +41,12 @@ def guard(app: Flask, limits: Limits, *, private: bool) -> None:
     secret = token()
     admitted = threading.Semaphore(limits.max_requests + WAITING)
     working = threading.Semaphore(limits.max_requests)
+    probing = threading.Semaphore(_BRIEF_AT_ONCE)
 
     @app.before_request
     def identify() -> None:
+        if request.endpoint == _OPEN:
+            return
         if secret is not None:
             sent = request.authorization
             given = (sent.password if sent.type == "basic" else sent.token) if sent else None
@@ -54,10 +60,11 @@ def guard(app: Flask, limits: Limits, *, private: bool) -> None:
 
     @app.before_request
     def take_turn() -> None:
-        if request.endpoint in _WITHOUT_DATABASE:
+        if request.endpoint in (*_WITHOUT_DATABASE, _OPEN):
             return
-        g.deadline, g.held = time.monotonic() + limits.timeout, ExitStack()
-        for places, seconds in ((admitted, 0), (working, limits.timeout / 2)):
+        is_brief = request.endpoint in _BRIEF
+        g.deadline, g.held = time.monotonic() + (_BRIEF_SECONDS if is_brief else limits.timeout), ExitStack()
+        for places, seconds in [(probing, 0)] if is_brief else [(admitted, 0), (working, limits.timeout / 2)]:
             if not places.acquire(timeout=seconds):
                 raise Problem(503, f"the server is busy with {limits.max_requests} other requests: try again")
             g.held.callback(places.release)

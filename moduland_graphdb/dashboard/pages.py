@@ -127,7 +127,12 @@ def networks() -> str:
 def version() -> dict[str, Any]:
     """What an open page asks, to learn of a new run or an update."""
     with suppress(Unavailable):
-        return {"version": find(current_client(), request.args.get("network", "")).version}
+        read = find(current_client(), request.args.get("network", ""))
+        return {
+            "version": read.version,
+            "alarm": read.alarm,
+            "freshness": render_template("freshness.html", read=read),
+        }
     return {"version": None}
 
 

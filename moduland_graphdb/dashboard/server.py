@@ -33,7 +33,9 @@ def address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
-def create(client: Client, listener: socket.socket, limits: Limits | None = None) -> Server:
+def create(
+    client: Client, listener: socket.socket, limits: Limits | None = None, *, only_localhost: bool = False
+) -> Server:
     """A server whose `run()` answers until it is interrupted."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a request that waits its turn is no news
-    return Server(create_app(client, private=is_private(listener), limits=limits), listener)
+    return Server(create_app(client, private=only_localhost or is_private(listener), limits=limits), listener)

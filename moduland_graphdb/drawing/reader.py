@@ -10,6 +10,7 @@ from ..model.changing.status import ADVICE, RunStatus
 from .scenes import Module, identity
 
 Row = dict[str, Any]
+_OF_FRESHNESS = ("health", "watched", "checked", "changed", "failed", "failure")
 
 
 class Unavailable(InputError):
@@ -31,6 +32,10 @@ class Reader:
     def version(self) -> str:
         """Changes when a run or an update is published, and again when it has finished writing."""
         return f"{self.facts['run']} {self.revision} {self.facts['status']}" if self.facts["run"] else ""
+
+    def has_result_of(self, other: "Reader") -> bool:
+        """Whether nothing but freshness tells the two apart."""
+        return all(value == other.facts[key] for key, value in self.facts.items() if key not in _OF_FRESHNESS)
 
     @property
     def revision(self) -> int:
@@ -121,5 +126,14 @@ class Reader:
                 "This network has no more group structure than chance gives: read nothing into its modules."
             )
         if self.facts["out_of_date"]:
-            found.append("The network has changed since this run: `moduland update` brings it up to date.")
+            mend = "its watcher will bring" if self.facts["watched"] else "`moduland update` brings"
+            found.append(f"The network has changed since this run: {mend} it up to date.")
         return found
+
+    @property
+    def alarm(self) -> str:
+        """Why the result is not being kept up to date, or nothing."""
+        failing = f"The last refresh failed, so this result may be old. The cause: {self.facts['failure']}."
+        overdue = "Its watcher is overdue, so this result may be old. Start `moduland watch` again."
+        said = [failing] * (self.facts["health"] == "failing") + [overdue] * (self.facts["watched"] is False)
+        return " ".join(said).replace("`", "")

@@ -32,7 +32,7 @@ from ..store.queries import answering
 from ..store.queries.answering import Answer, Request
 from ..store.read import stored_tables
 from ..store.session.connection import Opened, Py2neoGraph, open_database
-from .database import explaining, ingestion
+from .database import explaining, health, ingestion
 from .keywords import AnalysisKeywords, MethodKeywords, ProjectionKeywords, ReadingKeywords
 
 if TYPE_CHECKING:
@@ -47,6 +47,9 @@ _LIST = {
     **dict.fromkeys(("preset", "run"), "str"),
     "finished": "datetime64[s, UTC]",
     "revision": "Int64",
+    "health": "str",
+    **dict.fromkeys(("checked", "changed", "failed"), "datetime64[s, UTC]"),
+    "failure": "str",
 }
 
 
@@ -457,10 +460,29 @@ class Client:
         >>> client.list()[["name", "status"]].to_numpy().tolist()
         [['club', 'complete']]
         """
-        rows = catalog.overview(self._database)
+        well = health.of_all(self._database)
+        rows = [well.get(row["name"], {}) | row for row in catalog.overview(self._database)]
         return pd.DataFrame(
             {key: pd.array([row.get(key) for row in rows], kind) for key, kind in _LIST.items()}
         )
+
+    def health(self, name: str) -> dict[str, Any]:
+        """Whether the network's result is kept up to date: its `health`, the `cause` if that is not "ok",
+        and when it was last `checked`, `changed` and `failed`.
+
+        >>> client.health("club")["health"]
+        'ok'
+        """
+        catalog.get(self._database, _name(name))
+        return health.of_all(self._database)[name]
+
+    def health_of_all(self) -> builtins.list[dict[str, Any]]:
+        """The same for every network.
+
+        >>> [row["network"] for row in client.health_of_all()]
+        ['club']
+        """
+        return builtins.list(health.of_all(self._database).values())
 
     def describe(self, name: str) -> dict[str, Any]:
         """The properties of the network's ModulandNetwork node, with those of its current run under `run`.

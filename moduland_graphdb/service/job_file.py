@@ -4,7 +4,7 @@ import os
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..files.opening.source import Source
 from ..files.options import ExportFormat, ReadOptions
 from ..model import property_rules
 from ..model.changing.continuity import USUAL, Continuity
+from ..model.changing.watching import Watching
 from ..model.options import DEFAULT_TOLERANCE, Options, check_tolerance
 from ..model.property_rules import Rule
 from ..model.settings import Settings, split
@@ -34,6 +35,7 @@ class _Top(Settings):
     run: object = None
     export: object = None
     replay: object = None
+    watch: object = None
     connection: object = None
 
 
@@ -85,6 +87,7 @@ class Job:
     attributes: tuple[tuple[str, ...], ...] = ()
     continuity: Continuity = USUAL
     replay: tuple[str, Path] | None = None
+    watching: Watching = field(default_factory=Watching)
 
 
 def load_job(file: str | os.PathLike[str]) -> Job:
@@ -125,6 +128,8 @@ def load_job(file: str | os.PathLike[str]) -> Job:
     if top.replay is not None:
         with within(path, "[replay]"):
             replay = _replay(path, _Replay.of(_keys(top.replay)), method)
+    with within(path, "[watch]"):
+        watching = Watching.of(_keys(top.watch))
     with within(path, "[connection]"):
         connection = Connection.of(_keys(top.connection))
         if "@" in (connection.uri or ""):
@@ -143,6 +148,7 @@ def load_job(file: str | os.PathLike[str]) -> Job:
         attributes=tuple(attributes),
         continuity=continuity,
         replay=replay,
+        watching=watching,
     )
 
 

@@ -1,6 +1,7 @@
 """Runs a job: checks all that it can, then syncs or projects, runs or updates, and exports."""
 
 import os
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any, Unpack
 import pandas as pd
 from filelock import Timeout
 
-from ..errors import InputError, exporting
+from ..errors import InputError, Occupied, exporting
 from ..files.combine import combine
 from ..files.export.attributes import chosen, held
 from ..files.export.folder import OF_A_REPLAY, ExportFolder
@@ -21,6 +22,7 @@ from ..model.data import NetworkData
 from ..model.options import Options
 from ..model.tables import Tables
 from ..progress import SILENT, Progress
+from ..store.freshness import recording_failure
 from ..store.ingest import IngestReport
 from ..store.networks.projections import ProjectReport
 from ..store.options import IngestMode
@@ -89,7 +91,8 @@ def _check_exports(job: Job, data: NetworkData) -> None:
         check_ids(data.ids, format)
 
 
-def _run(database: Database, job: Job, data: NetworkData | None) -> RunReport:
+def compute(database: Database, job: Job, data: NetworkData | None) -> RunReport:
+    """Sync or project, and run or update. `data` is what `check_job` has read."""
     name, check = job.network, partial(_check_exports, job)
     request = runs.RunRequest(job.method, job.write_back, job.continuity)
     if data is not None:
@@ -115,29 +118,41 @@ def run_job(
     (75, 'nodes.csv')
     """
     job = load_job(file)
-    try:
-        lock = lock_for(job.path).acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"{job.path} is running already; wait for it to end") from None
-    with lock:
+    with alone(job):
         data = check_job(job, progress)
         server: dict[str, Any] = {**job.connection.given(), **connection}
-        with connect(**server, progress=progress) as client:
-            run = _run(client._job, job, data)
-            own = _attributes(client._job, job)
-            history = data or (runs.read(client._job, job.network, job.method) if job.replay else None)
-            if data is None and any(format == "graphrag" for _, format in job.exports):
-                data = runs.read_graphrag_index(client._job, job.network)
-        # From the result itself, which is whole even if the run wrote only some of it to the graph.
-        facts = {"network": job.network, "run": run.run, "revision": run.revision}
-        tables = Tables(run.result.table, run.summary | facts)
-        files = []
-        with exporting(run.run and run):
-            for (out, format), names in zip(job.exports, job.attributes, strict=True):
-                files += write_tables(tables, out, format, own[list(names)], progress, data)
-            if job.replay and history:
-                files += replay(history, job.replay[0], progress=progress, **job.method.given()).save(
-                    job.replay[1]
-                )
+        with connect(**server, progress=progress) as client, recording_failure(client._job, job.network):
+            run = compute(client._job, job, data)
+            files = export(client._job, job, run, data)
     assert run.stored
-    return JobReport(stored=run.stored, run=run, files=tuple(dict.fromkeys(files)))
+    return JobReport(stored=run.stored, run=run, files=files)
+
+
+class Running(InputError, Occupied):
+    """Another process is at work on the job."""
+
+
+def alone(job: Job) -> AbstractContextManager[object]:
+    """The right to run this job."""
+    try:
+        return lock_for(job.path).acquire(blocking=False)
+    except Timeout:
+        raise Running(f"{job.path} is running already; wait for it to end") from None
+
+
+def export(database: Database, job: Job, run: RunReport, data: NetworkData | None) -> tuple[Path, ...]:
+    """Write the job's exports and its replay. `data` is its sources' network, if that has been read."""
+    own, progress, files = _attributes(database, job), database.progress, []
+    history = data or (runs.read(database, job.network, job.method) if job.replay else None)
+    if data is None and any(format == "graphrag" for _, format in job.exports):
+        data = runs.read_graphrag_index(database, job.network)
+    # From the result itself, which is whole even if the run wrote only some of it to the graph.
+    facts = {"network": job.network, "run": run.run, "revision": run.revision}
+    tables = Tables(run.result.table, run.summary | facts)
+    with exporting(run.run and run):
+        for (out, format), names in zip(job.exports, job.attributes, strict=True):
+            files += write_tables(tables, out, format, own[list(names)], progress, data)
+        if job.replay and history:
+            step, out = job.replay
+            files += replay(history, step, progress=progress, **job.method.given()).save(out)
+    return tuple(dict.fromkeys(files))

@@ -159,5 +159,35 @@ class ConnectionKeywords(TypedDict, total=False):
     """The database (NEO4J_DATABASE), else the default."""
 
 
+class WatchingKeywords(TypedDict, total=False):
+    """The fields of `Watching`."""
+
+    every: str
+    """How often to look for changes."""
+    settle: str | None
+    """Refresh once no change has come for this long; half of --every, and 5s at most."""
+    max_wait: str | None
+    """Refresh after this long even if changes go on; six times --settle."""
+    on_change: str | None
+    """A shell command to run after each new result. It gets the changes as JSON."""
+    hook_timeout: str
+    """End that command after this long."""
+
+
+class ContinuityKeywords(TypedDict, total=False):
+    """The fields of `Continuity`."""
+
+    max_loss: float | None
+    """Refuse, and change nothing, if more than this part of the nodes or links would go."""
+    remember_days: float | None
+    """For how long a group that has gone can get its uid and notes back. The network keeps this setting, which is 30 at first."""
+    keep_results: int | None
+    """How many results that changed a module the timelines keep. The network keeps this setting, which is 100 at first."""
+
+
 class AnalysisKeywords(MethodKeywords, ReadingKeywords, total=False):
     """The method's options and the reader's."""
+
+
+class WatchKeywords(WatchingKeywords, ContinuityKeywords, ConnectionKeywords, total=False):
+    """A watcher's options."""

@@ -40,6 +40,15 @@ class StoredNetwork:
         return self.record["name"]
 
     @property
+    def freshness(self) -> dict[str, Any]:
+        """What is on record about its refreshes, under names without their prefix."""
+        return {
+            name.removeprefix("moduland_"): self.record[name]
+            for name in names.FRESHNESS
+            if name in self.record
+        }
+
+    @property
     def stem(self) -> str:
         """How the ids of all this network's runs begin: it tells its properties from another network's."""
         return self.record["uid"] + "-"

@@ -45,7 +45,12 @@ _PROPERTIES = {
     "modules": "run level module strength share rank",
     "locks": "lane token attempt receipt beat changing swapping linking task host pid space",
 }
-OUR_PROPERTIES = (PINS, *" ".join(_PROPERTIES.values()).split())
+_OF_FRESHNESS = (
+    "checked position expires stages refreshes moved failed failure failing failures due quiet",
+    "hook_failure hook_failures",
+)
+FRESHNESS = tuple(f"moduland_{name}" for name in " ".join(_OF_FRESHNESS).split())  # on a network's record
+OUR_PROPERTIES = (PINS, *FRESHNESS, *" ".join(_PROPERTIES.values()).split())
 
 _LONGEST = 200
 

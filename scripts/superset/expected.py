@@ -15,6 +15,13 @@ _NODES = "MATCH (n:NetworkNode {network: $network})"
 
 # For each chart: its statement, and how many of that one's rows it shows if it doesn't show all.
 STATEMENTS: dict[str, tuple[str, int | None]] = {
+    "Freshness": (
+        f"""MATCH (n:ModulandNetwork {{name: $network}}) {_RUN}
+        WITH [at IN [n.moduland_checked, coalesce(run.updated, run.finished)]
+          | replace(left(toString(at), 16), 'T', ' ') + ' UTC'] AS times
+        RETURN 'ok', times[0], times[1], 'none'""",
+        None,
+    ),
     "Nodes": (f"{_NODES} RETURN count(n)", None),
     "Links": (f"{_NODES} MATCH (n)-[:LINK]-(b) WHERE n.id < b.id RETURN count(DISTINCT [n, b])", None),
     "Level shown": (f"{_RUN} RETURN run.best_level", None),

@@ -6,6 +6,7 @@ import networkx as nx
 import pandas as pd
 
 from moduland_graphdb.progress import Progress
+from moduland_graphdb.store.names import FRESHNESS
 
 PLAIN_QUERY = """MATCH (n)-[r:IN_MODULE]->(m:ModulandModule {network: $network, level: 0})
     RETURN m.run AS run, n.id AS id, m.module AS module, r.share AS share"""
@@ -24,11 +25,14 @@ class Neo:
         return value
 
     def snapshot(self):
-        """Every node and relationship, with all that it has."""
+        """Every node and relationship, with all that it has but the records of freshness."""
         nodes = self("MATCH (n) RETURN elementId(n), labels(n), properties(n)")
         links = self(
             "MATCH (a)-[r]->(b) RETURN elementId(r), elementId(a), type(r), elementId(b), properties(r)"
         )
+        for _, _, properties in nodes:
+            for name in FRESHNESS:
+                properties.pop(name, None)
         return {row[0]: row[1:] for row in nodes}, {row[0]: row[1:] for row in links}
 
     def cleaned(self):

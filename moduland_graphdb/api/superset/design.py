@@ -29,6 +29,20 @@ class Chart(NamedTuple):
 
 DATASETS = {
     "result": Dataset("runs", {}, dict.fromkeys(("nodes", "links", "revision"), WHOLE), '"current"'),
+    "freshness": Dataset(
+        "freshness",
+        {},
+        {
+            "health": TEXT,
+            "checked": (TEXT, "replace(substr(checked, 1, 16), 'T', ' ') || ' UTC'"),
+            "changed": (TEXT, "replace(substr(changed, 1, 16), 'T', ' ') || ' UTC'"),
+            "last_failure": (
+                TEXT,
+                "coalesce(replace(substr(failed, 1, 16), 'T', ' ') || ': ' || failure, 'none')",
+            ),
+        },
+        "health IS NOT NULL",
+    ),
     "level": Dataset("levels", {}, dict.fromkeys(("level", "modules"), WHOLE), "best"),
     "sizes": Dataset(
         "module-sizes",
@@ -137,6 +151,7 @@ def _table(title: str, dataset: str, width: int, order: list[tuple[str, bool]]) 
 FILTERED = "Members"  # the chart that the filter on modules applies to
 # Each row's height, in units of 8 pixels, and its charts.
 ROWS = [
+    (18, [_table("Freshness", "freshness", 12, [("health", True)])]),
     (
         14,
         [

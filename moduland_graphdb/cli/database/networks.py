@@ -119,6 +119,8 @@ def list_networks(connection: Connection, format: Format = "table") -> None:
         frame = client.list()
     if frame.empty and format == "table":
         return say("There are no networks yet: try `moduland demo`, `ingest` or `project`.")
+    if format == "table":  # which would be too wide with every time
+        frame = frame.drop(columns=["finished", *["failed", "failure"] * int(frame["failure"].isna().all())])
     return print_rows(list(frame.columns), plain_rows(frame), format)
 
 

@@ -1,5 +1,7 @@
 """The dashboard and plots."""
 
+import signal
+import threading
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Literal
@@ -37,21 +39,32 @@ def serve(
             help="The address to listen on. Set MODULAND_TOKEN before you share it.", metavar="ADDRESS"
         ),
     ] = "127.0.0.1",
+    only_localhost: Annotated[
+        bool,
+        typer.Option(
+            "--only-localhost",
+            help="Without a token, answer only to the name localhost, whatever --host. For a container.",
+        ),
+    ] = False,
 ) -> None:
     """Serve a read-only dashboard, and an HTTP API for BI tools, until interrupted."""
-    if not all(map(find_spec, ("flask", "plotly", "waitress"))):
+    if not all(map(find_spec, ("flask", "plotly", "prometheus_client", "waitress"))):
         raise InputError("the dashboard is not installed: pip install 'moduland-graphdb[dashboard]'")
     from ...dashboard import guards, server
 
     guarded, progress = guards.token() is not None, ServingProgress()
     with server.listen(host, port) as listener, open_client(connection, progress) as client:
-        if not server.is_private(listener):
+        if not server.is_private(listener) and not only_localhost:
             progress.warn(_IN_CLEAR if guarded else _OPEN)
-        running = server.create(client, listener, limits)
+        running = server.create(client, listener, limits, only_localhost=only_localhost)
         print(address := server.address(listener), flush=True)
         login = " Log in with any name, and the token as password." * guarded
         say(f"Open that address in a browser.{login} BI tools read {address}api/networks. Ctrl-C stops it.")
         progress.serving = True
+        if (
+            threading.current_thread() is threading.main_thread()
+        ):  # a container's first process has no default
+            signal.signal(signal.SIGTERM, lambda *_: running.close())
         running.run()
 
 

@@ -2,6 +2,7 @@
 "use strict";
 
 const POLL_MS = 5000;
+const UNANSWERED = "The server or its database does not answer, so this page may be old.";
 
 for (const choice of document.querySelectorAll("select.goes")) {
   choice.addEventListener("change", () => location.assign(choice.value));
@@ -11,9 +12,14 @@ addEventListener("pageshow", () => document.body.classList.remove("loading"));
 
 function watchForRuns(banner) {
   async function look() {
-    if (document.hidden || !banner.hidden) return;
-    const response = await fetch(banner.dataset.source).catch(() => null); // the server may have been stopped
-    if (response?.ok) banner.hidden = (await response.json()).version === banner.dataset.version;
+    if (document.hidden) return;
+    const response = await fetch(banner.dataset.source).catch(() => null);
+    const now = response?.ok ? await response.json() : { alarm: UNANSWERED };
+    if (response?.ok) banner.hidden = now.version === banner.dataset.version;
+    if (now.freshness) document.getElementById("freshness").textContent = now.freshness;
+    const alarm = document.getElementById("alarm");
+    if (alarm.textContent !== (now.alarm ?? "")) alarm.textContent = now.alarm ?? "";
+    alarm.hidden = !now.alarm;
   }
   setInterval(look, POLL_MS);
   addEventListener("focus", look);

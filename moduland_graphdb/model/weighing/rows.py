@@ -20,6 +20,7 @@ Facts = Mapping[str, Any]
 NO_TYPE = "(none)"
 _MOST_TYPES = 50  # a column with more values than this is not about kinds of link
 HALF_LIVES = 40  # after so many, a link is left out
+_FADING = 0.01  # half-lives
 _DROWNS, _TIMES_AS_HEAVY, _MANY_LINKS = 0.9, 10, 0.1
 
 
@@ -96,7 +97,7 @@ def _period(attributes: pd.DataFrame, options: Options) -> dict[str, Any]:
         raise InputError("--window and --since both say when the period begins: leave one out")
     if options.window:  # a link that is exactly so old has just left it
         start = end - seconds_of(options.window, "--window") + 1e-4
-    return {
+    facts = {
         "property": name,
         "unit": unit,
         "zone": times.zone_of(column, unit),
@@ -110,6 +111,17 @@ def _period(attributes: pd.DataFrame, options: Options) -> dict[str, Any]:
         "outside": int(((at > end) | (at < (-np.inf if start is None else start))).sum()),
         "without": int(np.isnan(at).sum()),
     }
+    if options.until == "now":
+        facts["next"] = _next_change(at, facts, slides=bool(options.window))
+    return facts
+
+
+def _next_change(at: np.ndarray, period: Facts, *, slides: bool) -> float | None:
+    """When the clock alone next brings a link in, takes one out, or has faded them noticeably."""
+    end, start = period["end"], period["start"]
+    moments: list[Any] = [at[at > end], at[at >= start] + (end - start) if slides else []]
+    moments.append([end + _FADING * period["half_life"]] if period["half_life"] else [])
+    return float(coming.min()) if len(coming := np.concatenate(moments)) else None
 
 
 def _types(attributes: pd.DataFrame, weight: np.ndarray, options: Options) -> list[dict[str, Any]]:

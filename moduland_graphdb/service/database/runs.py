@@ -17,7 +17,7 @@ from ...model.explaining.descriptions import MOST_PROPERTIES
 from ...model.options import Options
 from ...model.result import Result
 from ...progress import Progress, Stopwatch, paced
-from ...store import catalog, schema
+from ...store import catalog, freshness, schema
 from ...store.history import last_result
 from ...store.ingest import IngestReport, loading
 from ...store.networks import projections
@@ -217,6 +217,7 @@ def publish(
     name, progress, (options, write_back, continuity) = lock.network, lock.database.progress, request
     watch = Stopwatch(progress)
     with begin(lock, write_back, next_result.asked(options), watch) as running:
+        check = freshness.Check(lock)
         snapshot = running.read(read_request(options))
         data = _told(snapshot.data, progress)
         database, network = lock.database, running.network
@@ -229,6 +230,8 @@ def publish(
             new_result = next_result.of_run(database, network, last, snapshot, result, options, continuity)
         del last
         vanished = running.publish(snapshot, new_result)
+    stages = watch.seconds | {"computing": result.summary["seconds"]}
+    check.confirm(network, result.summary.get("time"), stages, new_result)
     saved, titles = new_result.saved, last_result.titles(lock.database, name)
     result = result_of(
         result.ids, saved.outcome, result.summary, options, titles, saved.captions, result.subject

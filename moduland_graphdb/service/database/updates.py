@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ...model.explaining.traits import Subject
 from ...model.measures import DESCRIPTION
 from ...model.options import Options
 from ...progress import Stopwatch, paced
-from ...store import catalog
+from ...store import catalog, freshness
 from ...store.catalog import StoredNetwork
 from ...store.history import last_result
 from ...store.ingest import loading
@@ -72,6 +73,12 @@ class UpdateReport(RunReport):
         return f"{done} ({found or 'the same links'}){mended}; wrote to {rewritten or 'its record'}"
 
 
+class _Revised(NamedTuple):
+    report: UpdateReport
+    period: Mapping[str, Any] | None
+    published: NewResult | None
+
+
 def update(
     database: Database,
     name: str,
@@ -81,7 +88,7 @@ def update(
 ) -> UpdateReport:
     """Update the network with the options of its last run."""
     catalog.get(database, name)
-    with exclusive(database, name, "update") as lock:
+    with freshness.recording_failure(database, name), exclusive(database, name, "update", quiet=True) as lock:
         return _update(lock, tolerance, partial(_as_before, database, threads=threads, continuity=continuity))
 
 
@@ -112,7 +119,7 @@ def update_projection(
     if not network or network.projection != projections.normalised(database, projection):
         return runs.run_projection(database, name, projection, request, check)
     try:
-        with exclusive(database, name, "update") as lock:
+        with exclusive(database, name, "update", quiet=True) as lock:
             report = _update(lock, tolerance, lambda *_: request)
     except SharedKeys:  # which projecting again mends, and that is the job's to do
         return runs.run_projection(database, name, projection, request, check)
@@ -126,16 +133,14 @@ def _update(
 ) -> UpdateReport:
     """Update the network. A request that differs from what its result was made with means a full run."""
     database, watch = lock.database, Stopwatch(lock.database.progress)
-    network = catalog.whole(database, lock.network)
+    check, network = freshness.Check(lock), catalog.whole(database, lock.network)
     with paced(watch, "reading the history", network.record["links"], 5e6):
         saved = last_result.load(database, network)
     request = request_for(network, saved)
     pinned = _keeping_its_method(database, network, request.options)
     if saved and next_result.asked(pinned) == saved.asked:
         request = request._replace(options=pinned)
-    found: UpdateReport | str | None = _in_the_way(
-        database, network, saved, request.options, request.write_back
-    )
+    found: _Revised | str | None = _in_the_way(database, network, saved, request.options, request.write_back)
     if found is None:
         assert saved
         revision = Revision(lock, network, saved, watch)
@@ -151,7 +156,8 @@ def _update(
         return UpdateReport(
             **vars(runs.publish(lock, request._replace(options=pinned))), action="ran", reason=found
         )
-    return found
+    check.confirm(network, found.period, watch.seconds, found.published)
+    return found.report
 
 
 def _as_before(
@@ -224,8 +230,8 @@ def _revise(
     request: RunRequest,
     tolerance: float,
     watch: Stopwatch,
-) -> UpdateReport | str:
-    """The report, or why only a full run will do."""
+) -> _Revised | str:
+    """What was done, or why only a full run will do."""
     options, _, continuity = request
     snapshot = revision.read(runs.read_request(options))
     for note in snapshot.data.notes:
@@ -286,7 +292,7 @@ def _revise(
             "deletes, copies or merges what has them"
         )
     now = new_result.saved
-    return UpdateReport(
+    report = UpdateReport(
         network=network.name,
         result=analysis.result_of(
             now.ids, now.outcome, dict(now.summary), options, revision.titles(), now.captions, subject
@@ -307,3 +313,4 @@ def _revise(
         rewritten=rewritten or {},
         mended=repairs.mended,
     )
+    return _Revised(report, prepared.weighing.get("time"), new_result if rewritten else None)

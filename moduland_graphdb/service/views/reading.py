@@ -42,9 +42,9 @@ def of_one_run(client: Client, network: str, view: Callable[[Reader], T]) -> T:
         except StillChanging:  # it has waited or tried again already, and may have no time left
             raise
         except Exception:  # rows of two runs or revisions need not fit together
-            if find(client, network).facts == reader.facts:
+            if find(client, network).has_result_of(reader):
                 raise
         else:
-            if find(client, network).facts == reader.facts:
+            if find(client, network).has_result_of(reader):
                 return built
     raise StillChanging(f"new results were published during each of {_ATTEMPTS} readings: try again later")

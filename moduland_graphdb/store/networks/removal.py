@@ -3,7 +3,7 @@
 from neo4j import Transaction
 
 from ...model.changing.status import NetworkStatus
-from .. import catalog, ownership
+from .. import catalog, freshness, ownership
 from ..catalog import StoredNetwork
 from ..cleanup import notes, retiring
 from ..publishing.protocol import Publication, publish
@@ -54,8 +54,7 @@ def _remove(lock: Lock, network: StoredNetwork, *, dropping: bool) -> None:
         else:
             retiring.sweep(lock, network, progress)
         lock.write(retiring.RETIRE_RECORDS, kept=0)
-        if dropping:
-            lock.write(_RETIRE_NETWORK)
+        lock.write(_RETIRE_NETWORK if dropping else freshness.FORGET)
 
     change = Publication(name="retiring the results", switch=switch, finish=finish, spare_notes=False)
     publish(lock, change, progress)

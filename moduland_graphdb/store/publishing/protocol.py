@@ -44,15 +44,17 @@ class Publication:
 
 def publish(lock: Lock, change: Publication, progress: Progress) -> None:
     """Make the change. After a refusal, or TooLarge for one without steps, readers have seen none of it."""
+    lock.is_quiet = False
     with _undone_after(InputError, lock, progress):
         if change.stage:
             change.stage()
-    lock.enter(Phase.EVERYTHING)
-    _switch(lock, change, progress)
-    if change.finish:
-        lock.enter(Phase.PROPERTIES)
-        change.finish()
-    lock.enter(Phase.NOTHING)
+    with progress.switching():
+        lock.enter(Phase.EVERYTHING)
+        _switch(lock, change, progress)
+        if change.finish:
+            lock.enter(Phase.PROPERTIES)
+            change.finish()
+        lock.enter(Phase.NOTHING)
     garbage.collect(lock, progress, spare_notes=change.spare_notes)
 
 

@@ -18,10 +18,15 @@ from .protocol import Publication, publish
 
 
 @contextmanager
-def exclusive(database: Database, name: str, task: str, *, nodes: bool = False) -> Iterator[Lock]:
-    """The right to change a network, for a task such as "run". With `nodes`, it may be an ingested one."""
+def exclusive(
+    database: Database, name: str, task: str, *, nodes: bool = False, quiet: bool = False
+) -> Iterator[Lock]:
+    """The right to change a network, for a task such as "run". With `nodes`, it may be an ingested one.
+
+    A task that is `quiet` changes nothing that matters until it publishes.
+    """
     schema.ensure(database, nodes=nodes)
-    with hold(database, name, task) as lock:
+    with hold(database, name, task, quiet=quiet) as lock:
         _recover(lock)
         yield lock
 

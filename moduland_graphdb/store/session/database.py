@@ -61,7 +61,10 @@ def _seconds_left() -> float | None:
 
 @dataclass(frozen=True)
 class Database:
-    """One database of one server. `patience` is how many seconds a failing transaction is retried for."""
+    """One database of one server. `patience` is how many seconds a failing transaction is retried for.
+
+    Other commands wait for the locks of one that `is_watching`.
+    """
 
     driver: neo4j.Driver
     name: str | None
@@ -70,6 +73,7 @@ class Database:
     progress: Progress = SILENT
     closed: threading.Event = field(default_factory=threading.Event)
     server_timeout: ServerTimeout = field(default_factory=ServerTimeout)
+    is_watching: bool = False
 
     def for_job(self) -> "Database":
         """The same database, with the patience that work in progress deserves."""

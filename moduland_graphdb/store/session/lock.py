@@ -10,6 +10,7 @@ import contextlib
 import os
 import socket
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -20,16 +21,18 @@ from typing import Any, TypeVar
 import psutil
 from neo4j import Record, Transaction
 
-from ...errors import DatabaseError
+from ...errors import DatabaseError, Occupied
 from ...progress import Advance
 from .batches import LANES, Size
+from .commits import TALLY
 from .database import Database, waiting_for_memory
 from .faults import TooLarge
 
 T = TypeVar("T")
 
 LEASE_SECONDS = 120
-_BEAT_SECONDS = 10
+REFRESH = "refresh"  # the task of a watcher
+_BEAT_SECONDS, _WAIT_SECONDS = 10, 0.2
 _CHANGES_A_STEP = 10_000
 _held: set[str] = set()  # the tokens of this process
 
@@ -50,13 +53,36 @@ class Phase(Enum):
     LINK_PROPERTIES = (True, False, True)
 
 
+class Busy(DatabaseError, Occupied):
+    """A live process has the network's lock, for this task."""
+
+    def __init__(self, holder: Mapping[str, Any]) -> None:
+        super().__init__(
+            f"network {holder['network']!r} is busy with another {holder['task']} (process {holder['pid']} "
+            f"on {holder['host']}): wait for it; if it has died, its lock ends within {LEASE_SECONDS} s"
+        )
+        self.task = holder["task"]
+
+
 class Lock:
-    """The right to change one network. Made by `hold`."""
+    """The right to change one network. Made by `hold`.
+
+    Attributes:
+        is_quiet: whether its commits are tallied as changing nothing that matters (see `commits`).
+        is_checking: whether its heartbeats are.
+        commits: how many others it has made for sure.
+    """
 
     def __init__(self, database: Database, network: str) -> None:
         self.database = database
         self.network = network
         self.token = uuid.uuid4().hex
+        self.is_quiet = self.is_checking = False
+        self._made = [0] * (LANES + 1)
+
+    @property
+    def commits(self) -> int:
+        return sum(self._made)
 
     def write(self, statement: str, /, *, lane: int = 1, **parameters: Any) -> list[Record]:
         """The records of one statement, which may use $network."""
@@ -66,6 +92,7 @@ class Lock:
     def transact(self, work: Callable[[Transaction], T], lane: int = 1) -> T:
         """Commit `work` exactly once, however often it has to be tried."""
         answers: dict[str, T] = {}
+        is_quiet = self.is_quiet
 
         def attempt(tx: Transaction) -> T:
             receipt = uuid.uuid4().hex
@@ -78,11 +105,13 @@ class Lock:
                 raise DatabaseError(
                     f"another command took over network {self.network!r} while this one was silent: try again"
                 )
+            if is_quiet:
+                tx.run(TALLY, network=self.network).consume()
             answers[receipt] = answers[last[0]] if last[0] in answers else work(tx)
             return answers[receipt]
 
         try:
-            return self.database.transact(attempt, write=True)
+            answer = self.database.transact(attempt, write=True)
         except TooLarge:
             if not answers:
                 raise
@@ -92,6 +121,8 @@ class Lock:
             if last and last[0][0] in answers:
                 return answers[last[0][0]]
             raise
+        self._made[lane] += not is_quiet
+        return answer
 
     def enter(self, phase: Phase) -> None:
         """Tell our readers what is changing. After a failure that holds until the lock goes."""
@@ -104,7 +135,9 @@ class Lock:
             {"network": self.network, "token": self.token},
         ).value()[0]
         if holder.get("token") not in (None, self.token) and _alive(holder):
-            raise _busy(holder)
+            raise Busy(holder)
+        if self.is_quiet:
+            tx.run(TALLY, network=self.network).consume()
         tx.run(
             """MATCH (l:ModulandLock {network: $network, lane: 0})
             SET l += $holder, l.beat = timestamp(), l.changing = false, l.swapping = false, l.linking = false
@@ -118,33 +151,50 @@ class Lock:
 
     def _beat(self, stop: threading.Event) -> None:
         while not stop.wait(_BEAT_SECONDS):
-            self._try("WHERE l.lane = 0 SET l.beat = timestamp()")
+            self._try("WHERE l.lane = 0 SET l.beat = timestamp()", self.is_quiet or self.is_checking)
 
-    def _try(self, action: str) -> None:
+    def _try(self, action: str, is_quiet: bool) -> None:
         """Change our lock nodes if the server answers; if it doesn't, the lease runs out by itself."""
         with contextlib.suppress(DatabaseError):
             replace(self.database, patience=1).write(
                 f"""MATCH (l:ModulandLock {{network: $network, token: $token}}) SET l.attempt = $token
-                WITH l WHERE l.token = $token WITH l {action}""",
+                WITH l WHERE l.token = $token WITH l {action}
+                {f"WITH count(*) AS changed {TALLY}" * is_quiet}""",
                 network=self.network,
                 token=self.token,
             )
 
 
 @contextlib.contextmanager
-def hold(database: Database, network: str, task: str) -> Iterator[Lock]:
-    """Take the network's lock for a task such as "run", or refuse because a live process has it."""
-    lock = Lock(database.for_job(), network)
-    stop = threading.Event()
+def hold(database: Database, network: str, task: str, *, quiet: bool = False) -> Iterator[Lock]:
+    """Take the network's lock for a task such as "run", or refuse because a live process has it.
+
+    A watcher's refresh is waited for, since nobody can plan around it.
+    """
+    lock, task = Lock(database.for_job(), network), REFRESH if database.is_watching else task
+    stop, lock.is_quiet = threading.Event(), quiet
     _held.add(lock.token)
     try:
-        lock.database.transact(lambda tx: lock._take(tx, task), write=True)
+        if not _taken(lock, task):
+            with database.progress.stage("waiting for the watcher"):
+                while not _taken(lock, task):
+                    time.sleep(_WAIT_SECONDS)
         threading.Thread(target=lock._beat, args=(stop,), daemon=True).start()
         yield lock
     finally:
         stop.set()
         _held.discard(lock.token)
-        lock._try("DELETE l")
+        lock._try("DELETE l", lock.is_quiet)
+
+
+def _taken(lock: Lock, task: str) -> bool:
+    try:
+        lock.database.transact(lambda tx: lock._take(tx, task), write=True)
+    except Busy as error:
+        if task == REFRESH or error.task != REFRESH:
+            raise
+        return False
+    return True
 
 
 def repeat_write(
@@ -161,15 +211,8 @@ def repeat_write(
 
 def refuse_if_busy(database: Database, network: str) -> None:
     """Say now, before long work that needs no lock, what `hold` would say after it."""
-    if holder := holders(database).get(network):
-        raise _busy(holder)
-
-
-def _busy(holder: Mapping[str, Any]) -> DatabaseError:
-    return DatabaseError(
-        f"network {holder['network']!r} is busy with another {holder['task']} (process {holder['pid']} on "
-        f"{holder['host']}): wait for it; if it has died, its lock ends within {LEASE_SECONDS} s"
-    )
+    if (holder := holders(database).get(network)) and (holder["task"] != REFRESH or database.is_watching):
+        raise Busy(holder)
 
 
 def holders(database: Database) -> dict[str, Mapping[str, Any]]:

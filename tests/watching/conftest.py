@@ -1,0 +1,1 @@
+from tests.support.emptied import client, heard, neo  # noqa: F401
