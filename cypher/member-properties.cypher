@@ -14,6 +14,8 @@ MATCH (n)-[r:IN_MODULE]->(:ModulandModule {network: $network, level: $level, mod
 UNWIND [key IN keys(n) WHERE NOT (network.kind = 'ingested' AND key IN ['network', 'id']
   OR key STARTS WITH run.prefix OR any(prefix IN prefixes WHERE key STARTS WITH prefix AND n[prefix + 'run'] IS NOT NULL))]
   AS property
-RETURN property, count(*) AS nodes, count(DISTINCT n[property]) AS values
+WITH property, count(*) AS nodes, collect(DISTINCT n[property]) AS different
+RETURN property, nodes, size(different) AS values,
+  [value IN different[..40] | coalesce(toStringOrNull(value), toStringList(([] + value)[..20]))] AS examples
 ORDER BY nodes DESC, property
 LIMIT toInteger($limit)

@@ -2,6 +2,7 @@
 // $network text: the network's name
 // $level integer = 0: the level, from 0
 // $parent integer = -1: a module of the level above, or -1 for the whole level
+// $rank integer = 1000: count only parts and nodes up to this rank; 1 is those that are strongest there
 // $limit integer = 40: the most rows
 MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(run:ModulandRun)
 CALL (run) {
@@ -10,7 +11,7 @@ CALL (run) {
   RETURN m, 1.0 AS share
   UNION ALL
   MATCH (m:ModulandModule)-[p:PART_OF]->(:ModulandModule {network: $network, level: $level + 1, module: $parent})
-  WHERE p.rank > 0
+  WHERE 0 < p.rank <= $rank
   RETURN m, p.share AS share
   UNION ALL
   // A run that wrote no memberships has no PART_OF.
@@ -28,14 +29,14 @@ WITH run, m, share, max(total) AS total, [(m)-[o:OVERLAPS]->(other) WHERE other 
 RETURN m.module AS module, coalesce(nullIf(trim(toStringOrNull(m.title)), ''), m.name) AS name,
   m.size AS size, m.effective_size AS effective_size, share, total, overlaps,
   COLLECT {
-    MATCH (part:ModulandModule)-[p:PART_OF]->(m) WHERE p.rank > 0
+    MATCH (part:ModulandModule)-[p:PART_OF]->(m) WHERE 0 < p.rank <= $rank
     WITH part, part.size * p.share AS size ORDER BY size DESC, part.module LIMIT 12
     RETURN {module: part.module, name: coalesce(nullIf(trim(toStringOrNull(part.title)), ''), part.name),
       size: size, uid: part.uid}
   } AS parts,
   COLLECT {
     WITH * WHERE $level = 0
-    MATCH (n)-[r:IN_MODULE]->(m) WHERE r.rank > 0
+    MATCH (n)-[r:IN_MODULE]->(m) WHERE 0 < r.rank <= $rank
     WITH n, r.strength AS size,
       coalesce(toStringOrNull(CASE WHEN n[run.key] IS :: FLOAT THEN toIntegerOrNull(n[run.key]) ELSE n[run.key] END),
         head([joined IN [i IN range(0, coalesce(size(run.keys), 0) - 1) WHERE run.key_labels[i] IN labels(n) + ''

@@ -14,6 +14,13 @@ CALL (run) {
   WHERE c.run = run.id AND c.revision = run.revision AND c.change IN ['merged', 'ended']
   RETURN 2 AS choice,
     {level: c.level, name: c.from_name, ended: coalesce(run.updated, run.finished), successor: c.to_uid} AS m
+  UNION ALL
+  WITH * WHERE NOT EXISTS { (:ModulandModule {network: $network, uid: $uid}) }
+  MATCH (p:ModulandPast {network: $network, timeline: 'modules'}) WHERE p.first <= $uid <= p.last
+  WITH p, p.uids AS uids
+  WITH p, head([i IN range(0, size(uids) - 1) WHERE uids[i] = $uid]) AS i WHERE p.events[i] IN ['merged', 'ended']
+  RETURN 3 AS choice, {level: p.levels[i], name: p.names[i], ended: p.time, successor: nullIf(p.others[i], -1)} AS m
+  ORDER BY p.number DESC LIMIT 1
 }
 WITH choice, m ORDER BY choice, m.successor LIMIT 1
 OPTIONAL MATCH (up:ModulandModule {network: $network, level: m.level + 1, module: m.parent})

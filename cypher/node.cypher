@@ -55,4 +55,8 @@ RETURN $node AS id, measured[run.prefix + 'module'] AS module, measured[run.pref
     WHERE run.caption_labels[i] IN labels(n) + ['', n[run.side]] AND trim(toStringOrNull(head([] + n[run.captions[i]]))) <> ''
     | toStringOrNull(head([] + n[run.captions[i]]))]), $node) AS caption,
   CASE WHEN 'brokerage' IN run.node_measures THEN measured[run.prefix + 'brokerage'] END AS brokerage,
-  CASE WHEN 'known_affinity' IN run.node_measures THEN measured[run.prefix + 'known_affinity'] END AS known_affinity
+  CASE WHEN 'known_affinity' IN run.node_measures THEN measured[run.prefix + 'known_affinity'] END AS known_affinity,
+  CASE WHEN 'set_aside' IN run.node_measures THEN measured[run.prefix + 'set_aside'] END AS set_aside,
+  CASE WHEN 'shared_by' IN run.node_measures THEN measured[run.prefix + 'shared_by'] END AS shared_by,
+  CASE WHEN 'via_uid' IN run.node_measures THEN measured[run.prefix + 'via_uid'] END AS via_uid,
+  CASE WHEN 'via_best_uid' IN run.node_measures THEN measured[run.prefix + 'via_best_uid'] END AS via_best_uid

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .service.computing.graphrag import graphrag_communities
     from .service.computing.replaying import Replay, replay
     from .service.computing.studies import attack, zone
+    from .service.views.plotting import draw
     from .service.watching.watcher import watch
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "compare",
     "compare_modules",
     "connect",
+    "draw",
     "graphrag_communities",
     "prepare",
     "replay",
@@ -62,6 +64,7 @@ _HOMES = {
     "compare": ".service.comparison",
     "graphrag_communities": ".service.computing.graphrag",
     "prepare": ".service.computing.compiling",
+    "draw": ".service.views.plotting",
     "watch": ".service.watching.watcher",
     "Client": ".service.client",
     "connect": ".service.client",

@@ -12,6 +12,7 @@ from moduland_graphdb.files.options import ReadOptions
 from moduland_graphdb.model.changing.continuity import Continuity
 from moduland_graphdb.model.changing.watching import Watching
 from moduland_graphdb.model.options import Options
+from moduland_graphdb.model.plotting import Plotting
 from moduland_graphdb.model.settings import Settings
 from moduland_graphdb.store.options import Connection, Projection
 
@@ -64,6 +65,7 @@ def text() -> str:
         _typed_dict("ConnectionKeywords", Connection),
         _typed_dict("WatchingKeywords", Watching),
         _typed_dict("ContinuityKeywords", Continuity),
+        _typed_dict("PlotKeywords", Plotting),
     ]
     return _HEAD + "".join(groups) + _TAIL
 

@@ -8,7 +8,7 @@ from flask import request
 from ..errors import InputError
 from ..model.settings import either
 
-FORMATS = ("json", "csv")
+FORMATS = ("json", "csv", "excel")
 EMPTY = ("none", "nulls")
 COMMON = ("format", "empty")
 

@@ -42,7 +42,12 @@ _HEADERS = {
 def describe(limits: Limits, root: str = "") -> Json:
     """The whole document, for a server whose addresses begin with `root`."""
     common = [
-        _parameter("format", "How the rows are written.", enum=arguments.FORMATS, default="json"),
+        _parameter(
+            "format",
+            "How the rows are written; excel is CSV with a byte order mark.",
+            enum=arguments.FORMATS,
+            default="json",
+        ),
         _parameter(
             "empty",
             "With nulls, an empty answer has one row of nulls, for tools that learn columns from rows.",

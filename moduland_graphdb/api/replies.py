@@ -3,7 +3,9 @@
 import hashlib
 import json
 import re
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -46,7 +48,7 @@ def of_error(status: int, message: str) -> Response:
 
 
 def _wants_csv() -> bool:
-    return arguments.choice("format", arguments.FORMATS) == "csv"
+    return arguments.choice("format", arguments.FORMATS) != "json"
 
 
 def _wants_nulls() -> bool:
@@ -54,6 +56,11 @@ def _wants_nulls() -> bool:
 
 
 def _reply(name: str, body: bytes | Iterable[bytes], content: str, facts: Row | None) -> Response:
+    if request.args.get("format") == "excel":  # which takes a file without this mark for its own code page
+        body, content = (
+            BOM_UTF8 + body if isinstance(body, bytes) else chain([BOM_UTF8], body),
+            f"{content} marked",
+        )
     response = Response(body, mimetype="text/csv" if _wants_csv() else "application/json")
     if facts:
         response.headers[VERSION] = version_of(facts) or ""

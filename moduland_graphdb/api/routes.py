@@ -13,6 +13,7 @@ from werkzeug.routing import PathConverter
 
 from ..drawing.reader import Reader
 from ..errors import InputError
+from ..files.export.frames import CAPTIONED
 from ..model.changing.status import ADVICE, RunStatus
 from ..model.explaining.reasons import Explanation, typed_links
 from ..service.client import Client, check_table
@@ -28,6 +29,7 @@ from .table_cache import Key, TableCache
 blueprint = Blueprint("api", __name__, url_prefix="/api")
 
 _OF_TABLES = (*arguments.COMMON, "version", "level", "attribute", "limit", "offset")
+_IN_FILE_NAMES = ("uid", "level", "module", "node", "property")
 _UNFINISHED = (
     "the run has not finished writing: try again later; "
     f"if it was interrupted, {ADVICE[RunStatus.PUBLISHING]}"
@@ -113,7 +115,8 @@ def query(network: str, query: str) -> Response:
             raise Problem(503, _UNFINISHED)
         if len(rows) > most:
             raise InputError(f"the answer has {len(rows):,} rows, and the most is {most:,}: ask for fewer")
-        return replies.of_rows(named.name, columns, rows, read.facts)
+        about = [f"{key}-{request.args[key]}" for key in _IN_FILE_NAMES if key in request.args]
+        return replies.of_rows("-".join([named.name, *about]), columns, rows, read.facts)
 
     return _of_one_result(network, answer)
 
@@ -150,9 +153,12 @@ def table(network: str, table: str) -> Response:
                 raise Problem(503, "a new result was published while the table was read: ask again")
             return frame
 
-        # Titles and attributes are the user's, and change without a new version.
-        edited = table == "modules" or bool(attributes)
-        key = Key(network, f"{version} {client.describe(network)['revision']}", table, attributes)
+        # Titles, captions and attributes are the user's, and change without a new version.
+        record = client.describe(network)
+        edited = table == "modules" or bool(
+            attributes or (table in CAPTIONED and record["run"].get("captions"))
+        )
+        key = Key(network, f"{version} {record['revision']}", table, attributes)
         snapshot = current_app.extensions["moduland table cache"].get(
             key, whole, fresh=edited and not offset, deadline=g.deadline
         )
@@ -161,7 +167,8 @@ def table(network: str, table: str) -> Response:
         )
         frame = snapshot.frame if level is None else snapshot.frame[snapshot.frame["level"] == level]
         end = offset + limit if limit else len(frame)
-        response = replies.of_frame(table, frame.iloc[offset:end], snapshot.digest, read.facts)
+        name = table if level is None else f"{table}-level-{level}"
+        response = replies.of_frame(name, frame.iloc[offset:end], snapshot.digest, read.facts)
         if limit:
             response.headers[replies.PAGE_VERSION] = of_pages
         response.headers[replies.TOTAL] = str(len(frame))

@@ -11,7 +11,7 @@ from ..api.limits import Limits
 from ..drawing import colours, scenes, timeline
 from ..errors import InputError, ModulandError
 from ..service.client import Client
-from . import guards, pages
+from . import guards, pages, routing
 
 # The browser itself then refuses whatever is not from this server. Plotly styles its charts inline.
 _HEADERS = {
@@ -45,7 +45,9 @@ def create_app(client: Client, *, private: bool = True, limits: Limits | None = 
     )
     app.jinja_env.tests["dark"] = scenes.is_dark
     app.jinja_env.globals.update(
-        link=pages.link,
+        link=routing.link,
+        altered=routing.altered,
+        panel=routing.panel,
         module=scenes.Module.of,
         steps=timeline.steps,
         slices=scenes.slice_paths,

@@ -22,11 +22,10 @@ _LAYOUT = {
 
 
 class Scatter(NamedTuple):
-    """A figure, whether its axes are logarithmic, and the hubs' median bridgeness for a unit of height."""
+    """A figure, and whether its axes are logarithmic."""
 
     figure: dict[str, Any]
     log: bool
-    slope: float
 
 
 def plain(text: str, most: int = 24) -> str:
@@ -192,7 +191,7 @@ def hubs_chart(
         "annotations": _outliers([row["caption"] for row in rows], np.log10(points) if log else points),
         "margin": {"l": 70, "r": 20, "t": 30, "b": 55},
     }
-    return Scatter({"data": traces, "layout": layout}, log, slope)
+    return Scatter({"data": traces, "layout": layout}, log)
 
 
 def _measures(row: Row) -> str:

@@ -5,6 +5,7 @@ the middle, and each on the side that its links pull it to.
 """
 
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.interpolate import RBFInterpolator, RegularGridInterpolator
@@ -24,13 +25,26 @@ _PLAIN = colours.rgb("#f4f5f7")
 
 
 def landscape(
-    read: Reader, focus: Module | None, limit: int | None = None, log: bool | None = None
+    read: Reader,
+    focus: Module | None,
+    limit: int | None = None,
+    log: bool | None = None,
+    chosen: Sequence[Module] = (),
 ) -> Landscape:
-    """The hills in a module, around a level-0 module, or of the network. `log` None goes by the heights."""
+    """The hills in a module, around a level-0 module, or of the network. `log` None goes by the heights.
+
+    `chosen` are the only modules that the reader shows, if it is narrowed so.
+    """
     read.need("memberships")
     path, total = read.ancestors(focus), read.facts["nodes"]
+    if within := [path[-1]] if focus and focus.level else [read.ancestors(each)[-1] for each in chosen]:
+        total = sum(row["members"] or 0 for row in within) or total
     hills = limit or (_MOST_HILLS if total <= _NODES else HILLS)
-    members = total if total <= _NODES else max(_NODES // max(min(hills, read.facts["modules"]), 1), 5)
+    members = (
+        total
+        if total <= _NODES
+        else max(_NODES // max(min(HILLS if chosen else hills, read.facts["modules"]), 1), 5)
+    )
     rows = read("subgraph", **(focus.place if focus else {}), modules=hills, members=members, rank=1)
     if not any(row["height"] > 0 for row in rows):
         raise Unavailable("there is no hill here, since no node with a height has its strongest share in it")
@@ -50,12 +64,13 @@ def landscape(
     shades = np.array([_blend(row, own) for row in rows])
     ground, ground_colours = _ground(points, altitude, shades)
 
-    notes = []
-    if len(rows) < total:
-        which = "nearest" if focus and not focus.level else "largest"
+    notes, shown = [], f"the strongest of {len(summits):,} hills"
+    if focus and not focus.level:
+        notes.append(f"Showing {len(rows):,} nodes: {shown}, its own and those that overlap it most.")
+    elif len(rows) < total:
+        whose = "its" if focus else "their" if chosen else "the network's"
         notes.append(
-            f"Showing {len(rows):,} of {total:,} nodes: the strongest of the {which} modules, "
-            f"{len(summits):,} of {read.facts['modules']:,}."
+            f"Showing {len(rows):,} of {whose} {total:,} {'members' if within else 'nodes'}: {shown}."
         )
     drawn = lines
     if len(lines) > _LINKS:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,25 +16,43 @@ _ROOM_FOR_PARTS = 26
 
 
 def descend(read: Reader, focus: Module | None) -> Module | None:
-    """The first place at or under `focus` that has more than one thing to show."""
+    """The module to open: `focus`, or for a network that is all one module, that one."""
     read.need()
-    while focus is None or focus.level > 0:
-        level, rows = _modules(read, focus, 1)
-        if not rows or rows[0]["total"] > 1 or (level == 0 and not read.wrote("memberships")):
-            break
-        focus = Module.of(rows[0], level)
+    if focus is None:
+        level, rows = _modules(read, None, 1)
+        if rows and rows[0]["total"] == 1 and (level or read.wrote("memberships")):
+            return Module.of(rows[0], level)
     return focus
 
 
 def zoom_map(read: Reader, focus: Module | None, limit: int | None = None) -> Map:
-    """What is inside a module, or the level to read first if `focus` is None."""
+    """What is inside a module, or the level to read first if `focus` is None.
+
+    A module's parts are those that have it as their strongest parent. One that is all of it is looked into.
+    """
     read.need()
-    path = read.ancestors(focus)
-    if focus and focus.level == 0:
-        return _node_map(read, focus, path[-1]["name"], limit or NODES)
-    level, rows = _modules(read, focus, limit or MODULES)
-    title = f"Level {level} modules " + (f"in “{path[-1]['name']}”" if path else f"of {read.name}")
-    return _module_map(read, level, rows, title)
+    about = read.ancestors(focus)[-1] if focus else None
+    while not (focus and about and focus.level == 0):
+        level, rows = _modules(read, focus, limit or MODULES)
+        is_same = about and len(rows) == rows[0]["total"] == 1 if rows else False
+        if not (about and is_same and rows[0]["members"] == about["members"] and read.wrote("memberships")):
+            where = f"in “{about['name']}”" if about else f"of {read.name}"
+            scene = _module_map(read, level, rows, f"Level {level} modules {where}")
+            return replace(scene, notes=scene.notes + _of_sum(rows, about))
+        focus = Module.of(rows[0], level)
+    return _node_map(read, focus, about["name"], limit or NODES)
+
+
+def _of_sum(parts: list[Row], whole: Row | None) -> list[str]:
+    """The paper's method makes levels that need not nest."""
+    if not whole or whole["members"] is None or len(parts) < parts[0]["total"]:
+        return []
+    if (total := sum(row["members"] for row in parts)) == whole["members"]:
+        return []
+    return [
+        f"These have {total:,} members together, and the module has {whole['members']:,}: in this result, "
+        "some nodes are strongest in a part of another module."
+    ]
 
 
 def level_map(read: Reader, level: int, limit: int | None = None) -> Map:
@@ -41,14 +60,15 @@ def level_map(read: Reader, level: int, limit: int | None = None) -> Map:
     read.need()
     if level >= (levels := read.facts["levels"]):
         raise Unavailable(f"network {read.name!r} has no level {level}: its top level is {levels - 1}")
-    rows = read("module-map", level=level, limit=limit or MODULES)
+    rows = read("module-map", level=level, rank=1, limit=limit or MODULES)
     return _module_map(read, level, rows, f"Level {level} modules of {read.name}")
 
 
 def _modules(read: Reader, focus: Module | None, limit: int) -> tuple[int, list[Row]]:
     first = read.facts["levels"] - 1 if read.facts["best_level"] is None else read.facts["best_level"]
     level, parent = (focus.level - 1, focus.module) if focus else (first, -1)
-    return level, read("module-map", level=level, parent=parent, limit=limit)
+    rows = read("module-map", level=level, parent=parent, rank=1, limit=limit)
+    return level, rows or read("module-map", level=level, parent=parent, limit=limit)
 
 
 def _module_map(read: Reader, level: int, rows: list[Row], title: str) -> Map:
@@ -65,7 +85,7 @@ def _module_map(read: Reader, level: int, rows: list[Row], title: str) -> Map:
         about = "" if row["uid"] is None else f"uid {row['uid']} · "
         about += f"module {row['module']} · "
         about += "" if row["members"] is None else f"{number(row['members'])} members · "
-        about += f"{number(row['effective_size'])} effective members"
+        about += f"effective size {number(row['effective_size'])}"
         about += "" if row["stability"] is None else f" · stability {row['stability']:.2f}"
         about += f" · {row['share']:.0%} of it is here" if row["share"] < 0.995 else ""
         discs.append(_module_disc(level, row, about, radius))
@@ -117,7 +137,10 @@ def _tell_apart(discs: Sequence[Disc], rows: Sequence[Row]) -> None:
 
 def _node_map(read: Reader, focus: Module, name: str, limit: int) -> Map:
     read.need("memberships")
-    found = read("subgraph", module=focus.module, members=limit + 1)
+    found = read("subgraph", module=focus.module, members=limit + 1, rank=1)
+    if len(found) <= limit:  # there is room for partial members
+        more = read("subgraph", module=focus.module, members=limit + 1)
+        found = list({row["id"]: row for row in (*found, *more)}.values())
     if not found:
         raise Unavailable(
             f"no node has a stored share in module {focus.module}: run with a lower --min-share"
@@ -126,7 +149,10 @@ def _node_map(read: Reader, focus: Module, name: str, limit: int) -> Map:
     def share_here(row: Row) -> float:
         return sum(s["share"] for s in row["shares"] if s["module"] == focus.module)
 
-    rows = sorted(found, key=lambda row: row["height"] * share_here(row), reverse=True)[:limit]
+    def is_partial(row: Row) -> bool:
+        return bool(row["shares"][0]["module"] != focus.module)
+
+    rows = sorted(found, key=lambda row: (is_partial(row), -row["height"] * share_here(row)))[:limit]
     weight: Counter[int] = Counter()
     named = {}
     for share in (share for row in rows for share in row["shares"]):
@@ -142,13 +168,15 @@ def _node_map(read: Reader, focus: Module, name: str, limit: int) -> Map:
         slices = [(shades[identity(s)], s["share"]) for s in row["shares"] if identity(s) in shades]
         if (rest := 1 - sum(share for _, share in slices)) > 1e-6:
             slices.append((colours.OTHERS, rest))
-        discs.append(Disc(row["id"], row["caption"], describe(row), slices, radius, f"{share_here(row):.0%}"))
+        figure = "partial, " * is_partial(row) + f"{share_here(row):.0%}"
+        discs.append(Disc(row["id"], row["caption"], describe(row), slices, radius, figure))
     lines, cut = _lines(links_among(rows), len(discs), read.facts["directed"], "links")
     layout.arrange(discs, lines, gap=20 if len(discs) <= NODES else 6)
     layout.label(discs, 11.5)
     legend = [Key(shade, named[key]["name"], Module.of(named[key], 0)) for key, shade in shades.items()]
     if any(disc.slices[-1][0] == colours.OTHERS for disc in discs):
         legend.append(Key(colours.OTHERS, "other modules", None))
+    kind = "members and partial members" if is_partial(rows[-1]) else "members"
     return Map(
         title=f"Nodes of module “{name}”",
         caption="Area shows a node's height, and slices its shares in modules.",
@@ -157,7 +185,7 @@ def _node_map(read: Reader, focus: Module, name: str, limit: int) -> Map:
         directed=read.facts["directed"],
         legend=legend,
         cut=len(found) > limit,
-        notes=[f"Showing the {limit:,} strongest members; there are more."] * (len(found) > limit) + cut,
+        notes=[f"Showing the {limit:,} strongest {kind}; there are more."] * (len(found) > limit) + cut,
     )
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.colors import LightSource, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Patch, Wedge
-from matplotlib.patheffects import withStroke
 from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 from mpl_toolkits.mplot3d.proj3d import proj_transform
@@ -156,7 +155,8 @@ def _name_hills(axes: Axes3D, scene: Landscape) -> None:
             key.text, at, offset, textcoords="offset points", arrowprops=line, annotation_clip=False
         )
         name.set(size=9, color=INK, zorder=4, ha="center", va="center", parse_math=False)
-        name.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
+        # Not an outline, which would turn the text into shapes.
+        name.set_bbox({"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5})
 
 
 def _in_sight(points: np.ndarray, ground: np.ndarray, rise: float) -> np.ndarray:
@@ -176,6 +176,7 @@ def _in_sight(points: np.ndarray, ground: np.ndarray, rise: float) -> np.ndarray
 
 def _page(title: str, notes: list[str], inches: float) -> Figure:
     figure = Figure(figsize=(_INCHES, inches))
-    figure.text(0.03, 0.97, short(title, 80), size=14, weight="bold", color=INK, va="top", parse_math=False)
+    heading = textwrap.fill(short(title, 160), 80)
+    figure.text(0.03, 0.97, heading, size=14, weight="bold", color=INK, va="top", parse_math=False)
     figure.text(0.03, 0.015, textwrap.fill(" ".join(notes), 150), size=8.5, color=_SOFT, va="bottom")
     return figure

@@ -1,6 +1,6 @@
 """The result of one analysis."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
 from typing import Any
 
@@ -41,7 +41,7 @@ class Result(Tables):
         subject: traits.Subject | None = None,
     ) -> None:
         """`correlate` counts the hills' correlations if the run has not. `titles` are users' own, by uid."""
-        super().__init__(self._columns, summary)
+        super().__init__(self._columns, summary, self._captions_if_any)
         self._correlate, self._titles = correlate, dict(titles or {})
         self._ids, self._outcome = ids, outcome
         self._captions = ids if captions is None else captions
@@ -119,9 +119,8 @@ class Result(Tables):
             self.ids[rows["source"] + rows["target"] - own], rows["type"], rows["weight"]
         )
 
-    def _captions_of(self, ids: Collection[str]) -> Mapping[str, str]:
-        places = np.flatnonzero(pd.Index(self.ids, dtype=object).isin(list(ids)))
-        return dict(zip(self.ids[places], self.captions[places], strict=True))
+    def _captions_if_any(self) -> pd.Series | None:
+        return None if self.captions is self.ids else pd.Series(self.captions, self.ids, "str")
 
     def similarity(self, first: object, second: object) -> float:
         """The sum over level-0 modules of the smaller of two nodes' shares (V.6.e), from 0 to 1.

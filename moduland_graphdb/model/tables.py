@@ -81,9 +81,14 @@ class Tables:
     tables of modules by their leading columns.
     """
 
-    def __init__(self, build: Callable[[str], Mapping[str, Any]], summary: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        build: Callable[[str], Mapping[str, Any]],
+        summary: Mapping[str, Any],
+        captions: Callable[[], pd.Series | None] | pd.Series | None = None,
+    ) -> None:
         """`build` gives the columns of a table in `COLUMNS` by its name, and is asked once at most."""
-        self._build = build
+        self._build, self._captions_by_id = build, captions
         self._built: dict[str, pd.DataFrame] = {}
         self._summary = copy.deepcopy(dict(summary))
 
@@ -122,6 +127,13 @@ class Tables:
     def nodes(self) -> pd.DataFrame:
         """Each node's height, overlap and bridgeness, and its strongest module at level 0 and the best."""
         return self.table("nodes")
+
+    @property
+    def node_captions(self) -> pd.Series | None:
+        """What people read in place of each id, by id; None if the network has no captions."""
+        if callable(self._captions_by_id):
+            self._captions_by_id = self._captions_by_id()
+        return self._captions_by_id
 
     @property
     def links(self) -> pd.DataFrame:
@@ -183,7 +195,8 @@ class Tables:
         return {}
 
     def _captions_of(self, ids: Collection[str]) -> Mapping[str, str]:
-        return {}
+        captions = self.node_captions
+        return {} if captions is None else dict(captions[captions.index.isin(list(ids))].items())
 
     def to_networkx(self) -> "nx.Graph":
         """The network with the results as attributes. A value that is missing is left out.

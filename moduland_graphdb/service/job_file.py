@@ -17,6 +17,7 @@ from ..model import property_rules
 from ..model.changing.continuity import USUAL, Continuity
 from ..model.changing.watching import Watching
 from ..model.options import DEFAULT_TOLERANCE, Options, check_tolerance
+from ..model.plotting import Plotting
 from ..model.property_rules import Rule
 from ..model.settings import Settings, split
 from ..store import names
@@ -36,6 +37,7 @@ class _Top(Settings):
     export: object = None
     replay: object = None
     watch: object = None
+    plot: object = None
     connection: object = None
 
 
@@ -58,6 +60,11 @@ class _Export(Settings):
     out: str | None = None
     format: ExportFormat = "csv"
     attributes: object = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Plot(Settings):
+    out: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +95,7 @@ class Job:
     continuity: Continuity = USUAL
     replay: tuple[str, Path] | None = None
     watching: Watching = field(default_factory=Watching)
+    plots: tuple[tuple[Path, Plotting], ...] = ()
 
 
 def load_job(file: str | os.PathLike[str]) -> Job:
@@ -124,6 +132,11 @@ def load_job(file: str | os.PathLike[str]) -> Job:
             export = _Export.of(_keys(values))
             exports.append((_beside(path, "out", export.out), export.format))
             attributes.append(named(export.attributes))
+    plots = []
+    for place, values in _several("plot", top.plot):
+        with within(path, place):
+            figure, plotting = split(_keys(values), _Plot, Plotting)
+            plots.append((_beside(path, "out", figure.out), plotting))
     replay = None
     if top.replay is not None:
         with within(path, "[replay]"):
@@ -149,6 +162,7 @@ def load_job(file: str | os.PathLike[str]) -> Job:
         continuity=continuity,
         replay=replay,
         watching=watching,
+        plots=tuple(plots),
     )
 
 

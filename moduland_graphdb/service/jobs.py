@@ -10,6 +10,7 @@ from typing import Any, Unpack
 import pandas as pd
 from filelock import Timeout
 
+from ..drawing.figures import check_figure
 from ..errors import InputError, Occupied, exporting
 from ..files.combine import combine
 from ..files.export.attributes import chosen, held
@@ -35,6 +36,7 @@ from .database import runs, updates
 from .database.runs import RunReport
 from .job_file import Job, load_job, within
 from .keywords import ConnectionKeywords
+from .views.plotting import draw
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +57,9 @@ def check_job(job: Job, progress: Progress = SILENT) -> NetworkData | None:
             if job.replay[1] in (out for out, _ in job.exports):
                 raise InputError("[replay] and an [[export]] have the same out; give each its own folder")
             ExportFolder(job.replay[1]).check(list(OF_A_REPLAY))
+        for out, _ in job.plots:
+            if out.parent not in (folder for folder, _ in job.exports):
+                check_figure(out)
         if not job.sources:
             return None
         data = combine([analysis.load(file, reading, job.method, progress) for file, reading in job.sources])
@@ -141,18 +146,21 @@ def alone(job: Job) -> AbstractContextManager[object]:
 
 
 def export(database: Database, job: Job, run: RunReport, data: NetworkData | None) -> tuple[Path, ...]:
-    """Write the job's exports and its replay. `data` is its sources' network, if that has been read."""
+    """Write the job's exports, replay and plots. `data` is its sources' network, if that has been read."""
     own, progress, files = _attributes(database, job), database.progress, []
     history = data or (runs.read(database, job.network, job.method) if job.replay else None)
     if data is None and any(format == "graphrag" for _, format in job.exports):
         data = runs.read_graphrag_index(database, job.network)
     # From the result itself, which is whole even if the run wrote only some of it to the graph.
     facts = {"network": job.network, "run": run.run, "revision": run.revision}
-    tables = Tables(run.result.table, run.summary | facts)
+    tables = Tables(run.result.table, run.summary | facts, run.result.node_captions)
     with exporting(run.run and run):
         for (out, format), names in zip(job.exports, job.attributes, strict=True):
             files += write_tables(tables, out, format, own[list(names)], progress, data)
         if job.replay and history:
             step, out = job.replay
             files += replay(history, step, progress=progress, **job.method.given()).save(out)
+        for out, plotting in job.plots:
+            draw(tables, out, progress=progress, **plotting.given())
+            files.append(out)
     return tuple(dict.fromkeys(files))

@@ -185,6 +185,25 @@ class ContinuityKeywords(TypedDict, total=False):
     """How many results that changed a module the timelines keep. The network keeps this setting, which is 100 at first."""
 
 
+class PlotKeywords(TypedDict, total=False):
+    """The fields of `Plotting`."""
+
+    view: Literal["landscape", "map"]
+    """What to draw."""
+    module: int | None
+    """Draw this module, not the whole network."""
+    uid: int | Sequence[int] | None
+    """Draw the module of this uid. Repeat it to draw several side by side."""
+    level: int | None
+    """The level of --module (else 0), or the level to map."""
+    limit: int | None
+    """The most hills, modules or nodes; up to 200."""
+    scale: Literal["auto", "linear", "log"]
+    """The landscape's height axis."""
+    title: str | None
+    """The heading; an empty one leaves it out."""
+
+
 class AnalysisKeywords(MethodKeywords, ReadingKeywords, total=False):
     """The method's options and the reader's."""
 

@@ -46,6 +46,7 @@ _INDEXES = (
     _Index("moduland_module", "ModulandModule", ("network", "level", "module")),
     _Index("moduland_uid", "ModulandModule", ("network", "uid")),
     _Index("moduland_change", "ModulandChange", ("network",)),
+    _Index("moduland_past", "ModulandPast", ("network",)),
     _Index("moduland_lists", "ModulandIndex", ("network", "lists")),
 )
 # Only for ingested networks, because a user's graph may have a NetworkNode label of its own.

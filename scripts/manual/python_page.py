@@ -15,7 +15,10 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 import moduland_graphdb
 from moduland_graphdb.files.options import ReadOptions
 from moduland_graphdb.model import data, property_rules
+from moduland_graphdb.model.changing.continuity import Continuity
+from moduland_graphdb.model.changing.watching import Watching
 from moduland_graphdb.model.options import Options
+from moduland_graphdb.model.plotting import Plotting
 from moduland_graphdb.model.settings import Settings, alternatives
 from moduland_graphdb.service import keywords
 from moduland_graphdb.service.computing import comparison
@@ -41,6 +44,12 @@ _KEYWORDS: dict[str, dict[str, type[Settings]]] = {
     "AnalysisKeywords": {"Method keywords": Options, "Reading keywords": ReadOptions},
     "ProjectionKeywords": {"Projection keywords": Projection},
     "ConnectionKeywords": {"Connection keywords": Connection},
+    "WatchKeywords": {
+        "Watching keywords": Watching,
+        "Continuity keywords": Continuity,
+        "Connection keywords": Connection,
+    },
+    "PlotKeywords": {"Plot keywords": Plotting},
 }
 _ALIASES = {"Graph": data, "Properties": property_rules, "Grouping": comparison}
 _WIDTH = 80

@@ -66,8 +66,8 @@ def test_from_the_top_level_to_a_node_and_on_to_another(page, client):
     page.get_by_label("Property").select_option(label="vegan")
     page.locator("#make-up th", has_text="vegan").wait_for()
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download all").click()
-    assert "\nlemon," in download.value.path().read_text("utf-8")
+        page.get_by_role("link", name="Download all as CSV").click()
+    assert "\nlemon," in download.value.path().read_text("utf-8-sig")
 
     chart(page, "Landscape")
     assert page.locator("#chart canvas").count() and not page.locator(".no-webgl").count()

@@ -25,7 +25,7 @@ def web(client):
 
 @pytest.fixture
 def get(web):
-    def fetch(page, network, **more):
+    def fetch(page, network, /, **more):
         response = web.get(page, query_string={"network": network, **more}, follow_redirects=True)
         assert response.status_code == 200, response.text
         return response.text
@@ -51,14 +51,17 @@ def test_every_view_of_every_kind_of_run(client, get, network):
         "log hubs": get("hubs", network, scale="log"),
         "node": get("node", network, id=node),
         "changes": get("changes", network),
+        "modules": get("modules", network),
+        "members": get("members", network, module=0),
     }
     lacking = {
         "not run": set(views),
-        "only nodes": {"nodes", "landscape", "hill"},
+        "only nodes": {"nodes", "members", "landscape", "hill"},
         "only memberships": {"hubs", "log hubs"},
-        "only links": {"nodes", "landscape", "hill", "hubs", "log hubs"},
+        "only links": {"nodes", "members", "landscape", "hill", "hubs", "log hubs"},
     }
     assert {name for name, text in views.items() if "Nothing to show" in text} == lacking.get(network, set())
+    assert not [name for name, text in views.items() if "could not be shown" in text]
     assert not [
         name for name, text in views.items() if re.search(r"\b(nan|NaN|Infinity|None(?! were))\b", text)
     ]
@@ -78,7 +81,7 @@ def test_a_cut_view_says_so(get):
     assert text.count('class="disc"') == 40
     assert get("map", "islands", limit=200).count('class="disc"') == 200
     assert "Showing the 1,000 highest of 2,034 nodes." in get("hubs", "islands")
-    assert "of 2,034 nodes" in get("landscape", "islands")
+    assert "of the network&#39;s 2,034 nodes" in get("landscape", "islands")
     assert "Showing the first 50 matches" in get("search", "islands", q="a")
     assert "Showing the 5 strongest members" in get("map", "demo", module=0, limit=5)
     assert "Showing" not in get("map", "demo") + get("landscape", "demo") + get("hubs", "demo")
@@ -212,20 +215,26 @@ def test_a_module_shows_its_members_and_its_make_up(client, web, get):
     members = tables.memberships.query("level == 0 and module == 1").sort_values("strength", ascending=False)
     text = get("module", "demo", uid=module["uid"])
     assert f"<dt>Members</dt><dd>{module['members']}<" in text
-    assert f"<dt>Nodes with any share</dt><dd>{len(members)}<" in text
-    (label, address), *listed = addresses(text.replace('class="button" ', ""), "members")
-    assert [name for name, _ in listed] == list(members["id"][:15])
-    assert label == f"Download all {len(members)} as CSV"
-    assert list(pd.read_csv(io.StringIO(web.get(address).text))["id"]) == list(members["id"])
+    own, partial = members.query("rank == 1"), members.query("rank > 1")
+    assert f"<dt>Partial members</dt><dd>{len(partial)}<" in text and len(own) == module["members"]
+    (_, address), *listed = addresses(text.replace('class="button" ', ""), "members")
+    assert [name for name, _ in listed[:15]] == [*own["id"], *partial["id"]][:15]
+    download = web.get(address)
+    assert download.data.startswith(b"\xef\xbb\xbf")
+    assert f"uid-{module['uid']}" in download.headers["Content-Disposition"]
+    rows = pd.read_csv(io.BytesIO(download.data))
+    assert list(rows["id"]) == [*own["id"], *partial["id"]] and set(rows["module_name"]) == {module["name"]}
+    assert list(rows["membership"]) == ["member"] * len(own) + ["partial member"] * len(partial)
 
-    def make_up(text):
-        return re.findall(r'<td title="(\w+)">\w+\s*<td><span.*?\s*<td class="n">(\d+)%', text)
-
+    nodes = client.table("demo", "nodes", attributes=["category", "vegan"])
     for shown, name in ((text, "category"), (get("module", "demo", module=1, property="vegan"), "vegan")):
-        rows = client.query("make-up", "demo", module=1, property=name)
-        assert make_up(shown) == [
-            (str(r.value).lower(), f"{100 * r.fraction:.0f}") for r in rows.itertuples()
-        ]
+        here, everywhere = (
+            each[name].astype(str).str.lower().value_counts(True)
+            for each in (nodes.query("module == 1"), nodes)
+        )
+        assert set(
+            re.findall(r'title="(\w+)">\w+\s*<td class="pair">.*?>(\d+)%<td class="n">(\d+)%', shown, re.S)
+        ) == {(value, f"{100 * part:.0f}", f"{100 * everywhere[value]:.0f}") for value, part in here.items()}
     assert "no properties of yours" in get("module", "flat", module=0)
     assert "Made of" in get("module", "demo", module=0, level=1) and "Part of" in text
     by_number = addresses(get("module", "released", module=0).replace('class="button" ', ""), "members")[0][1]
@@ -237,7 +246,7 @@ def test_the_changes_view_leads_to_modules_nodes_and_notes(client, web, get):
     assert "Changes in update 1" in text
     assert "<b>bold" not in text and "&lt;b&gt;bold" in text
     assert ("a0", "/node?network=week&id=a0") in addresses(text, "nodes")
-    assert "<td>e1<td>left" in text and "id=e1" not in text  # it has no page any more
+    assert ">e1<td>left" in text and "id=e1" not in text  # it has no page any more
     ended = web.get(dict(addresses(text, "notes"))["2024"]).text
     assert "“2024” has ended" in ended and "owner: Ann" in ended
     assert f'href="/module?network=week&amp;uid={uid_of(client, "week", "c0")}&amp;origin=' in ended

@@ -13,6 +13,7 @@ from scipy.interpolate import RegularGridInterpolator
 from scipy.spatial.distance import cdist
 
 from moduland_graphdb.drawing import colours
+from moduland_graphdb.drawing.from_tables import reader_of
 from moduland_graphdb.drawing.landscapes import landscape
 from moduland_graphdb.drawing.maps import level_map, zoom_map
 from moduland_graphdb.drawing.plots import landscape_figure
@@ -90,7 +91,7 @@ def test_the_names_in_a_landscape_figure_keep_apart(client):
 def test_a_module_is_plotted_by_its_uid(client, moduland, tmp_path):
     uid, file = uid_of(client, "week", "g0"), tmp_path / "new.svg"
     assert moduland("plot", "week", "--view", "map", "--uid", uid, "--out", file).code == 0
-    assert set(re.findall(r"<!-- (\w\d+) -->", file.read_text("utf-8"))) == {f"g{i}" for i in range(11)}
+    assert set(re.findall(r">(\w\d+)</text>", file.read_text("utf-8"))) == {f"g{i}" for i in range(11)}
 
 
 def test_a_legend_never_repeats_a_colour():
@@ -154,3 +155,49 @@ def test_a_mistake_is_one_line_and_keeps_the_old_figure(loaded, moduland, tmp_pa
     assert (finished.code, finished.err.count("\n")) == (2, 1)
     assert cause in finished.err
     assert old.read_text() == "old"
+
+
+@pytest.mark.parametrize("network", ["scales", "demo", "arrows"])
+def test_tables_give_the_pictures_that_the_database_gives(client, network):
+    def seen(read):
+        maps = [
+            zoom_map(read, None),
+            level_map(read, 0),
+            zoom_map(read, Module(0, 1)),
+            zoom_map(read, Module(1, 0)),
+        ]
+        hills = [landscape(read, focus) for focus in (None, Module(1, 0))]
+        return [
+            *(
+                (scene.title, len(scene.lines), {(d.target, d.figure, len(d.parts)) for d in scene.discs})
+                for scene in maps
+            ),
+            *((scene.title, set(scene.ids), len(scene.paths)) for scene in hills),
+        ]
+
+    assert seen(reader_of(client.tables(network), network)) == seen(find(client, network))
+
+
+@pytest.mark.parametrize("view", ["map", "landscape"])
+def test_a_folder_is_plotted_with_chosen_modules_a_title_and_text_that_is_text(moduland, tmp_path, view):
+    (tmp_path / "links.csv").write_text(
+        "source,target\n" + "".join(f"{g}{a},{g}{b}\n" for g in "xyz" for a, b in combinations(range(5), 2))
+    )
+    (tmp_path / "nodes.csv").write_text(
+        "id,name\n" + "".join(f"{g}{a},Zoë {g}\n" for g in "xyz" for a in range(5)), "utf-8"
+    )
+    moduland(
+        "analyze",
+        tmp_path / "links.csv",
+        "--nodes",
+        tmp_path / "nodes.csv",
+        "--caption",
+        "name",
+        "--out",
+        tmp_path / "out",
+    )
+    assert (tmp_path / "out/nodes.csv").read_text("utf-8").splitlines()[1].endswith(',"Zoë x"')
+    flags = "--view", view, "--uid", 0, "--uid", 2, "--title", "Two <of> three", "--uri", "none"
+    assert moduland("plot", tmp_path / "out", "--out", tmp_path / "a.svg", *flags).code == 0
+    texts = set(re.findall(r">([^<]+)</text>", (tmp_path / "a.svg").read_text("utf-8")))
+    assert {"Two &lt;of&gt; three", "Zoë x", "Zoë z"} <= texts and "Zoë y" not in texts

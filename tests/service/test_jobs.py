@@ -43,7 +43,9 @@ def test_a_job_exports_what_analyze_gives(driver, moduland, etl):
     assert moduland("job", etl / "kitchen.toml").code == 0
     expected = analyze(etl / "demo-links.csv")
     pd.testing.assert_frame_equal(
-        pd.read_csv(etl / "out/kitchen/nodes.csv"), expected.nodes, check_dtype=False
+        pd.read_csv(etl / "out/kitchen/nodes.csv", dtype={"set_aside": "boolean"}),
+        expected.nodes,
+        check_dtype=False,
     )
     summary = json.loads((etl / "out/kitchen/summary.json").read_text())
     assert [level["modules"] for level in summary["levels"]] == [7]
@@ -111,3 +113,10 @@ def test_a_job_on_the_users_own_graph(driver, moduland, server, tmp_path, monkey
         ["b", "c", 3],
     ]
     assert rows(driver, "MATCH (n:Town)-[:IN_MODULE]->() RETURN count(n)") == [(3,)]
+
+
+def test_a_job_draws_its_plots(driver, moduland, etl):
+    with (etl / "kitchen.toml").open("a") as job:
+        job.write('[[plot]]\nout = "map.svg"\nview = "map"\ntitle = "Tonight"\n')
+    assert moduland("job", etl / "kitchen.toml").code == 0
+    assert ">Tonight</text>" in (etl / "map.svg").read_text("utf-8")

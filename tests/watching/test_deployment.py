@@ -95,7 +95,12 @@ def test_prometheus_scrapes_every_metric_that_the_alerts_use(served, tmp_path):
         found = json.loads(reply[2])["data"]["result"] if reply and reply[0] == 200 else []
         return len(found) > 10 and {each["metric"]["__name__"]: each for each in found}
 
-    with running(prometheus, f"--web.listen-address=127.0.0.1:{port}", cwd=tmp_path):
+    flags = (
+        "--config.file=prometheus.yml",
+        "--storage.tsdb.path=data",
+        f"--web.listen-address=127.0.0.1:{port}",
+    )
+    with running(prometheus, *flags, cwd=tmp_path):
         found = until(scraped)
     assert {*re.findall(r"moduland_\w+", (DEPLOY / "alerts.yml").read_text())} <= found.keys()
     assert {

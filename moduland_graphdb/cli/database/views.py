@@ -4,16 +4,17 @@ import signal
 import threading
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
 from ...api.limits import Limits
 from ...errors import InputError
+from ...model.plotting import Plotting
 from ...store import names
 from ...store.options import Connection
-from ..arguments import Name, open_client
-from ..console import ServingProgress, printable, say
+from ..arguments import open_client
+from ..console import ConsoleProgress, ServingProgress, printable, say
 from ..flags import with_flags
 
 app = typer.Typer()
@@ -71,43 +72,21 @@ def serve(
 @app.command()
 @with_flags
 def plot(
-    name: Name,
+    name: Annotated[str, typer.Argument(help="A network's name, or an exported folder.")],
     out: Annotated[Path, typer.Option(help="The figure: a .png, .svg or .pdf.", metavar="FILE")],
+    figure: Plotting,
     connection: Connection,
-    view: Annotated[Literal["landscape", "map"], typer.Option(help="What to draw.")] = "landscape",
-    module: Annotated[
-        int | None, typer.Option(help="Draw this module, not the whole network.", min=0, metavar="N")
-    ] = None,
-    uid: Annotated[
-        int | None,
-        typer.Option(help="Draw the module of this uid, which lasts from run to run.", min=0, metavar="N"),
-    ] = None,
-    level: Annotated[
-        int | None,
-        typer.Option(help="The level of --module (else 0), or the level to map.", min=0, metavar="N"),
-    ] = None,
-    limit: Annotated[
-        int | None, typer.Option(help="The most hills, modules or nodes.", min=1, max=200, metavar="N")
-    ] = None,
-    scale: Annotated[
-        Literal["auto", "linear", "log"], typer.Option(help="The landscape's height axis.")
-    ] = "auto",
 ) -> None:
     """Draw the community landscape or the module map, for a paper or a slide."""
     from ...drawing.figures import check_figure
+    from ...files.export.reading import is_export
     from ...service.views import plotting
 
-    names.check(name, "network name")
     check_figure(out)
-    if uid is not None and (module, level) != (None, None):
-        raise InputError("--uid names a module by itself: leave out --module and --level")
-    if view == "landscape" and level and module is None:
-        raise InputError(
-            "a landscape's hills are level-0 modules: add --module, or --view map for a whole level"
-        )
-    if view == "map" and scale != "auto":
-        raise InputError("--scale is for the landscape's heights: leave it out with --view map")
-    log = None if scale == "auto" else scale == "log"
-    with open_client(connection) as client:
-        plotting.plot(client, name, out, view=view, level=level, module=module, limit=limit, log=log, uid=uid)
+    if is_export(name):
+        plotting.draw(name, out, progress=ConsoleProgress(), **figure.given())
+    else:
+        names.check(name, "network name")
+        with open_client(connection) as client:
+            plotting.plot(client, name, out, **figure.given())
     print(printable(str(out)))

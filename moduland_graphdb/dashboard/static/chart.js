@@ -16,13 +16,52 @@ const config = {
 const eye = figure.layout.scene?.camera.eye ?? {};
 for (const axis in eye) eye[axis] *= Math.max(0.9, (1.7 * chart.clientHeight) / chart.clientWidth);
 
+// On a phone, a legend at the side would leave the plot no room.
+if (!figure.layout.scene && chart.clientWidth < 600) {
+  const rows = Math.ceil(figure.data.length / 2);
+  chart.style.height = `${chart.clientWidth + 60 + 19 * rows}px`;
+  figure.layout.legend = { orientation: "h", yref: "container", y: 0, yanchor: "bottom", entrywidth: 0.5, entrywidthmode: "fraction" };
+  figure.layout.margin = { l: 10, r: 10, t: 30, b: 50 };
+}
+
+const FINGER = 22; // pixels
+
+// Each dot's place on the screen, and its address. Plotly has no public way to tell that in 3D.
+function dots() {
+  if (!figure.layout.scene) {
+    return [...chart.querySelectorAll(".scatterlayer .point")].map((dot) => {
+      const box = dot.getBoundingClientRect();
+      return { x: box.x + box.width / 2, y: box.y + box.height / 2, address: dot.__data__.data };
+    });
+  }
+  const { glplot, dataScale } = chart._fullLayout.scene._scene;
+  const { model, view, projection } = glplot.cameraParams;
+  const camera = [projection, view, model].map((each) => new DOMMatrix([...each])).reduce((a, b) => a.multiply(b));
+  const box = glplot.canvas.getBoundingClientRect();
+  const nodes = figure.data.find((trace) => trace.customdata);
+  return nodes.customdata.map((address, i) => {
+    const at = camera.transformPoint({ x: nodes.x[i] * dataScale[0], y: nodes.y[i] * dataScale[1], z: nodes.z[i] * dataScale[2] });
+    return { x: box.x + (box.width * (1 + at.x / at.w)) / 2, y: box.y + (box.height * (1 - at.y / at.w)) / 2, address };
+  });
+}
+
+// A finger hovers over nothing, and is wider than a dot.
+function tapped({ x, y }) {
+  const near = dots().map((dot) => ({ ...dot, far: Math.hypot(dot.x - x, dot.y - y) }));
+  return near.filter(({ far }) => far <= FINGER).sort((a, b) => a.far - b.far)[0]?.address;
+}
+
 // In 3D Plotly reports a click as soon as the button goes down, which is also how a turn begins.
 let hovered = null;
 let pressed = null;
 chart.addEventListener("pointerdown", (event) => (pressed = { address: hovered, x: event.x, y: event.y }), true);
 addEventListener("pointerup", (event) => {
-  if (pressed?.address && Math.hypot(event.x - pressed.x, event.y - pressed.y) < 4) location.assign(pressed.address);
+  const start = pressed;
   pressed = null;
+  const byMouse = event.pointerType === "mouse";
+  if (!start || event.target.closest(".modebar, .legend") || Math.hypot(event.x - start.x, event.y - start.y) >= (byMouse ? 4 : 10)) return;
+  const address = byMouse ? start.address : tapped(start);
+  if (address) location.assign(address);
 });
 
 const GAP = 2;

@@ -1,12 +1,50 @@
-// What the pages do besides following links: follow a choice, notice new results, and move the map.
+// What the pages do besides following links: follow a choice, download, notice new results, and move the map.
 "use strict";
 
 const POLL_MS = 5000;
 const UNANSWERED = "The server or its database does not answer, so this page may be old.";
 
-for (const choice of document.querySelectorAll("select.goes")) {
-  choice.addEventListener("change", () => location.assign(choice.value));
+function followChoice(choice) {
+  // Arrow keys change a closed menu at each press, so then it waits for Enter.
+  let browsing = false;
+  choice.addEventListener("pointerdown", () => (browsing = false));
+  choice.addEventListener("keydown", (event) => {
+    browsing = event.key !== "Enter" && event.key !== " ";
+    if (event.key === "Enter" && !choice.selectedOptions[0].defaultSelected) location.assign(choice.value);
+  });
+  choice.addEventListener("keyup", () => (browsing = false));
+  choice.addEventListener("change", () => browsing || location.assign(choice.value));
+  // After Back, a browser would show the choice that led away.
+  const reset = () => [...choice.options].forEach((option) => (option.selected = option.defaultSelected));
+  addEventListener("pageshow", reset);
+  choice.addEventListener("blur", reset);
 }
+
+// Fetched, so that a failure can be told on this page.
+async function download(event) {
+  const link = event.currentTarget;
+  event.preventDefault();
+  if (link.ariaBusy) return;
+  const trouble = document.getElementById("trouble");
+  [trouble.hidden, link.ariaBusy] = [true, "true"];
+  try {
+    const response = await fetch(link.href).catch(() => Promise.reject(new Error("the server does not answer")));
+    if (!response.ok) throw new Error((await response.json().catch(() => null))?.error.message ?? `status ${response.status}`);
+    const file = document.createElement("a");
+    file.download = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
+    file.href = URL.createObjectURL(await response.blob());
+    file.click();
+    setTimeout(() => URL.revokeObjectURL(file.href), 60_000);
+  } catch (error) {
+    trouble.textContent = `The download failed: ${error.message}.`;
+    trouble.hidden = false;
+    trouble.onclick = () => (trouble.hidden = true);
+  }
+  link.ariaBusy = null;
+}
+
+document.querySelectorAll("select.goes").forEach(followChoice);
+for (const link of document.querySelectorAll("a[download]")) link.addEventListener("click", download);
 addEventListener("beforeunload", () => document.body.classList.add("loading"));
 addEventListener("pageshow", () => document.body.classList.remove("loading"));
 
@@ -46,6 +84,8 @@ function moveMap(map) {
     box.width *= ratio;
     box.height *= ratio;
     moveTo(x - (x - box.x) * ratio, y - (y - box.y) * ratio);
+    map.classList.toggle("zoomed", box.width < width);
+    fitNames(map);
   }
   map.addEventListener("wheel", (event) => {
     event.preventDefault();
@@ -59,7 +99,7 @@ function moveMap(map) {
   let travelled = 0;
   map.addEventListener("dragstart", (event) => event.preventDefault());
   map.addEventListener("pointerdown", (event) => ([grip, travelled] = [at(event), 0]));
-  addEventListener("pointerup", () => (grip = null));
+  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (grip = null));
   map.addEventListener("pointermove", (event) => {
     if (!grip) return;
     travelled += Math.hypot(event.movementX, event.movementY);

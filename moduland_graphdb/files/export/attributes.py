@@ -43,7 +43,7 @@ class WithAttributes(Tables):
     """The same tables, with more columns in `nodes`. One with a name of ours gets `own_` before it."""
 
     def __init__(self, tables: Tables, attributes: pd.DataFrame, *, for_graph: bool) -> None:
-        super().__init__(tables.table, tables.summary)
+        super().__init__(tables.table, tables.summary, tables.node_captions)
         fold = str.lower if for_graph else str  # Gephi and Cytoscape ignore the case of a column's name
         names: list[str] = []
         for given in map(str, attributes.columns):

@@ -12,6 +12,7 @@ from ...model.tables import Tables
 from ..spreadsheet import safe_column
 from .rows import csv_lines, jsonable
 
+CAPTION, CAPTIONED = "caption", ("nodes", "memberships", "influences")
 _ROWS_A_PIECE = 20_000
 
 # BI tools join on one column, and a module's number is unique only within its level.
@@ -30,13 +31,18 @@ def key_columns(name: str) -> list[str]:
 
 
 def with_keys(tables: Tables, name: str) -> pd.DataFrame:
-    """The table with module keys, which count on through the levels: at level 0 they equal `module`."""
+    """The table with module keys, which count on through the levels: at level 0 they equal `module`.
+
+    A table of nodes gets their captions too, unless the user has a column of that name.
+    """
     frame = tables.table(name)
     first = np.concatenate([[0], np.cumsum(np.bincount(tables.modules["level"]))])
     # Programs count on the keys' places, so measures that came after them go after them.
     start = list(frame.columns).index("effective_degree") + 1 if name == "modules" else len(frame.columns)
     for place, (key, column, up) in enumerate(_KEYS.get(name, []), start):
         frame.insert(place, key, frame[column] + first[frame["level"].to_numpy() + up])
+    if name in CAPTIONED and CAPTION not in frame and tables.node_captions is not None:
+        frame[CAPTION] = frame["id"].map(tables.node_captions).fillna(frame["id"])
     return frame
 
 

@@ -13,6 +13,7 @@ from ...model.tables import COLUMNS, Tables, checked_level
 from ...progress import Progress
 from ..spreadsheet import exact_text
 from .folder import SUMMARY
+from .frames import CAPTION
 
 
 def is_export(name: str) -> bool:
@@ -33,12 +34,14 @@ def read_tables(folder: Path) -> Tables:
             f"{folder} has no readable {SUMMARY}: name a folder that analyze or export wrote"
         ) from None
     return Tables(
-        lambda name: dict(_frame(folder, name).reindex(columns=list(COLUMNS[name])).items()), summary
+        lambda name: dict(_frame(folder, name).reindex(columns=list(COLUMNS[name])).items()),
+        summary,
+        lambda: _frame(folder, "nodes").set_index("id").get(CAPTION),
     )
 
 
 def _frame(folder: Path, name: str) -> pd.DataFrame:
-    texts = [column for column, kind in COLUMNS[name].items() if kind == "str"]
+    texts = [column for column, kind in COLUMNS[name].items() if kind == "str"] + [CAPTION]
     try:
         if (file := folder / f"{name}.parquet").exists():
             return pd.read_parquet(file)
@@ -62,7 +65,7 @@ def profile_of(
     tables, nodes = read_tables(folder), _frame(folder, "nodes")
     level, own = (
         checked_level(tables.summary, level),
-        nodes.drop(columns=list(COLUMNS["nodes"]), errors="ignore"),
+        nodes.drop(columns=[*COLUMNS["nodes"], CAPTION], errors="ignore"),
     )
     if own.columns.empty and sets is None:
         raise InputError(f"the nodes in {folder} have no attributes: export them with --attribute NAME")

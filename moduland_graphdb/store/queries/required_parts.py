@@ -6,7 +6,8 @@ from ..catalog import StoredNetwork
 from . import library
 
 _OF_MEMBERS = """alike ancestors bridges-between brokers core hierarchy-down hierarchy-up make-up
-    member-properties likely-members members missing-links module-map neighbours node-links node-modules
+    member-counts member-list member-properties network-make-up
+    likely-members members missing-links module-map neighbours node-links node-modules
     node-timeline similar subgraph top-members"""
 _NEEDED_BY = {
     "nodes": "bridges brokers hubs likely-members overlapping node search",

@@ -13,9 +13,13 @@ _LACKS_UIDS = """MATCH (:ModulandNetwork {name: $network})-[:CURRENT_RUN]->(:Mod
 
 
 class EndedModule(InputError):
-    """The uid is of a module that has ended. `fate` is its row in the query `module`."""
+    """The uid is of a module that has ended. `fate` is its row in the query `module`.
+
+    `heirs` are the rows of the module that it merged into, of the one that that merged into, and so on.
+    """
 
     fate: dict[str, Any]
+    heirs: list[dict[str, Any]]
 
 
 class UnknownModule(InputError):
@@ -52,10 +56,20 @@ def _current(tx: Transaction, network: str, uid: int) -> dict[str, Any]:
     if not rows:
         raise UnknownModule(f"network {network!r} {_why_unknown(tx, network, uid)}")
     if rows[0]["state"] == "ended":
-        error = EndedModule(_what_became(rows[0]))
-        error.fate = rows[0]
+        heirs = _heirs(tx, network, rows[0])
+        error = EndedModule(_what_became(rows[0], heirs))
+        error.fate, error.heirs = rows[0], heirs
         raise error
     return rows[0]
+
+
+def _heirs(tx: Transaction, network: str, fate: dict[str, Any]) -> list[dict[str, Any]]:
+    line = [fate]
+    while (uid := line[-1]["successor"]) is not None and all(uid != row["uid"] for row in line):
+        if not (rows := tx.run(library.find("module").text, network=network, uid=uid).data()):
+            break
+        line.append(rows[0])
+    return line[1:]
 
 
 def _why_unknown(tx: Transaction, network: str, uid: int) -> str:
@@ -64,16 +78,18 @@ def _why_unknown(tx: Transaction, network: str, uid: int) -> str:
     if without_uids[0]:
         return "has results from an earlier release, which have no uids: `moduland update` gives them theirs"
     return (
-        f"has no module with uid {uid}; it ended before the last run or update, or never existed: "
+        f"has no module with uid {uid}; it ended too long ago, or never existed: "
         "`moduland query modules` lists the current ones"
     )
 
 
-def _what_became(fate: Mapping[str, Any]) -> str:
+def _what_became(fate: Mapping[str, Any], heirs: list[dict[str, Any]]) -> str:
     text = f"the module with uid {fate['uid']}, {fate['name']!r}, has ended"
     if fate["successor"] is None:
         text += " without a successor"
     else:
         heir = "which has ended too" if fate["successor_name"] is None else repr(fate["successor_name"])
         text += f": it merged into uid {fate['successor']}, {heir}"
+    if heirs[1:] and heirs[-1]["state"] == "current":
+        text += f"; its living successor is uid {heirs[-1]['uid']}, {heirs[-1]['name']!r}"
     return text + "; `moduland query notes` shows what you had put on it" * fate["kept"]

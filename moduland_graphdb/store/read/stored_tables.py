@@ -74,7 +74,12 @@ def with_attributes(
         "written": run["written"],
     }
     summary["warnings"] = [*summary.get("warnings", ()), *warnings]
-    return Tables(lambda table: frames.get(table, {column: [] for column in COLUMNS[table]}), summary), nodes
+    found = Tables(
+        lambda table: frames.get(table, {column: [] for column in COLUMNS[table]}),
+        summary,
+        frames.get("captions"),
+    )
+    return found, nodes
 
 
 def parts_of(wanted: Collection[str]) -> set[str]:
@@ -105,6 +110,8 @@ def _read(
         with database.progress.stage("reading the results", passes * run["nodes"] or None) as advance:
             reader = _Reader(database, network, run, advance)
             frames |= {table: reader.frame(table) for table in held}
+            if run.get("captions"):
+                frames["captions"] = reader.captions()
             frames |= {"attributes": reader.attributes(attributes)} if attributes else {}
     return run, frames
 
@@ -156,6 +163,13 @@ class _Reader:
         frame = pd.DataFrame({name: values.series(found[f"p{i}"]) for i, name in enumerate(names)})
         frame = frame.set_axis(pd.Index(self.ids[np.array(found["row"], int)], dtype=object))
         return frame[~frame.index.duplicated()]
+
+    def captions(self) -> pd.Series:
+        bound = {name: self.run.get(name) for name in ("captions", "caption_labels", "side")}
+        found = stream.along(self.database, self.nodes, "", {"caption": naming.caption_of("a")}, bound)
+        ids = self.ids[np.array(found["row"], int)]
+        captions = pd.Series([text or id for text, id in zip(found["caption"], ids, strict=True)], ids, "str")
+        return captions[~captions.index.duplicated()]
 
     def _written(self, x: str) -> str:
         return f"{x}.`{self.run['prefix']}run` = $run"

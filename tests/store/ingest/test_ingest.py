@@ -141,6 +141,7 @@ def test_replacing_takes_the_old_nodes_and_results_away(client, neo):
     assert client.ingest(pair(), "n", replace=True).action == "replaced"
     assert sorted(neo("MATCH (n) RETURN labels(n)[0], count(*)")) == [
         ("ModulandNetwork", 1),
+        ("ModulandPast", 1),
         ("ModulandRun", 1),
         ("ModulandState", 1),  # from which the next run hands on the uids
         ("NetworkNode", 2),

@@ -282,7 +282,8 @@ def test_make_up_and_own_properties(client):
     found = client.query("make-up", "demo", module=0, property="category")
     same(found, expected.reset_index(), "value", falling="members")
     held = client.query("member-properties", "demo", module=0).set_index("property")
-    assert held.to_dict("index") == {
+    assert set(held["examples"]["vegan"]) == {"true", "false"}
+    assert held.drop(columns="examples").to_dict("index") == {
         name: {"nodes": len(members), "values": members[name].nunique()} for name in ("category", "vegan")
     }
     of_two_networks = client.query("member-properties", "people", module=0)["property"]

@@ -5,14 +5,14 @@ import pytest
 from moduland_graphdb.store.queries import library
 from tests.support import views
 
-VALUES = {"module": 0, "first": 0, "second": 1, "node": "garlic", "text": "ga", "property": "id"}
+VALUES = {"uid": 0, "module": 0, "first": 0, "second": 1, "node": "garlic", "text": "ga", "property": "id"}
 
 
 def answers(client, heard):
     """Each named query's rows, and whether it warned."""
     found = {}
     for name, query in library.queries().items():
-        if name not in ("networks", "runs", "changes", "change-counts", "module"):
+        if name not in ("networks", "runs", "changes", "change-counts", "module", "freshness"):
             needed = {p.name: VALUES[p.name] for p in query.parameters if p.required and p.name != "network"}
             heard.warnings.clear()
             rows = client.query(name, "n", **needed | ({"level": 1} if name == "hierarchy-down" else {}))
