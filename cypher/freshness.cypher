@@ -4,5 +4,5 @@ MATCH (n:ModulandNetwork {name: $network})
 OPTIONAL MATCH (n)-[:CURRENT_RUN]->(run:ModulandRun)
 RETURN CASE WHEN n.moduland_failing > 0 THEN 'failing' WHEN n.moduland_due < datetime() THEN 'overdue'
     WHEN run IS NULL THEN 'no result' ELSE 'ok' END AS health,
-  n.moduland_due >= datetime() AS watched, coalesce(n.moduland_checked, run.updated, run.finished) AS checked,
-  coalesce(run.updated, run.finished) AS changed, n.moduland_failed AS failed, n.moduland_failure AS failure
+  n.moduland_due >= datetime() AS watched, coalesce(n.moduland_checked, run.updated, run.finished, run.started) AS checked,
+  coalesce(run.updated, run.finished, run.started) AS changed, n.moduland_failed AS failed, n.moduland_failure AS failure

@@ -7,6 +7,6 @@ RETURN n.name AS network, n.kind AS kind, coalesce(run.nodes, n.nodes) AS nodes,
   run.best_level AS best_level, run.structure AS structure, run.revision AS revision, run.updated AS updated,
   CASE WHEN n.moduland_failing > 0 THEN 'failing' WHEN n.moduland_due < datetime() THEN 'overdue'
     WHEN run IS NULL THEN 'no result' ELSE 'ok' END AS health,
-  n.moduland_due >= datetime() AS watched, coalesce(n.moduland_checked, run.updated, run.finished) AS checked,
-  coalesce(run.updated, run.finished) AS changed, n.moduland_failed AS failed, n.moduland_failure AS failure
+  n.moduland_due >= datetime() AS watched, coalesce(n.moduland_checked, run.updated, run.finished, run.started) AS checked,
+  coalesce(run.updated, run.finished, run.started) AS changed, n.moduland_failed AS failed, n.moduland_failure AS failure
 ORDER BY network

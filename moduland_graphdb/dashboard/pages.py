@@ -82,14 +82,19 @@ def overview(read: Reader) -> str:
 
 
 @page("map", "limit")
-def zoom_map(read: Reader) -> str:
+def zoom_map(read: Reader) -> Any:
     """The zoom-in map."""
     limit, focus, level = whole("limit", 1, MOST_DRAWN), focus_of(read), whole("level")
     if focus is None and level is not None:
         scene, g.top = maps.level_map(read, level, limit), level
     else:
         g.focus = focus = maps.descend(read, focus)
-        scene = maps.zoom_map(read, focus, limit)
+        try:
+            scene = maps.zoom_map(read, focus, limit)
+        except Unavailable:
+            if not (focus and focus.level):
+                raise
+            return redirect(link("module", focus))  # it has no stored part to draw
     return render_template(
         "map.html",
         scene=scene,

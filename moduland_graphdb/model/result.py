@@ -38,15 +38,22 @@ class Result(Tables):
         correlate: Callable[[], list[int]] | None = None,
         titles: Mapping[int, str] | None = None,
         captions: np.ndarray | None = None,
-        subject: traits.Subject | None = None,
+        subject: traits.Subject | Callable[[], traits.Subject] | None = None,
     ) -> None:
         """`correlate` counts the hills' correlations if the run has not. `titles` are users' own, by uid."""
         super().__init__(self._columns, summary, self._captions_if_any)
         self._correlate, self._titles = correlate, dict(titles or {})
         self._ids, self._outcome = ids, outcome
         self._captions = ids if captions is None else captions
-        self.subject = subject or traits.Subject(pd.DataFrame(index=range(len(ids))), [])
+        self._subject = subject or traits.Subject(pd.DataFrame(index=range(len(ids))), [])
         _freeze((ids, outcome, captions))
+
+    @property
+    def subject(self) -> traits.Subject:
+        """The nodes' properties and the links' types, which traits are found among."""
+        if callable(self._subject):
+            self._subject = self._subject()
+        return self._subject
 
     def __repr__(self) -> str:
         modules = " > ".join(f"{len(level.size):,}" for level in self.outcome.levels)

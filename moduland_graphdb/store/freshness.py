@@ -103,6 +103,11 @@ def record_hook_failure(database: Database, name: str, cause: str) -> None:
     _set(database, name, _FAIL_HOOK, cause=cause[:_LONGEST_CAUSE])
 
 
+def record_check(database: Database, name: str) -> None:
+    """The result was found current, with no need for a refresh."""
+    _set(database, name, "n.moduland_checked = datetime()")
+
+
 def beat(database: Database, name: str, seconds: float, *, checked: bool = False) -> None:
     """Say that a watcher is at work, and will be heard of again within so many seconds."""
     _set(database, name, _BEAT, seconds=seconds, checked=checked)

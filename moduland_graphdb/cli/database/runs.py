@@ -105,13 +105,20 @@ def update(
     ] = None,
 ) -> None:
     """Bring a network's result up to date with the graph, and write only what moved."""
+    from ...service.database import up_to_date
+
     names.check(name, "network name")
     check_tolerance(tolerance)
+    Options(threads=threads)
     with open_client(connection) as client:
+        # Python's report has the whole result, which takes a second to fetch and is not shown here.
+        if not continuity.given().keys() - {"max_loss"} and (
+            found := up_to_date.confirmed(client._job, name)
+        ):
+            return print_report(up_to_date.in_words(name, (found.run or {})["revision"]))
         report = client.update(name, tolerance=tolerance, threads=threads, **continuity.given())
     print_report(report)
-    if report.action != "nothing":
-        print_summary(report.summary)
+    return None if report.action == "nothing" else print_summary(report.summary)
 
 
 def _print_estimate(estimate: dict[str, Any]) -> None:

@@ -7,6 +7,8 @@ from ...model.outcome import Links
 from ..graph.network import Network
 from ..kernel import TOLERANCE
 
+COUNTED = ("nodes added", "nodes removed", "links added", "links removed", "weights changed")
+
 
 def difference(
     old_ids: np.ndarray, old: Links, ids: np.ndarray, network: Network, node_before: np.ndarray | None = None
@@ -31,13 +33,8 @@ def difference(
         changed_weight = changed_weight + np.bincount(end + 1, old.weight[gone], network.size + 1)[1:]
     by_links = ((moved / larger).sum() + gone.sum()) / max(len(old.weight), 1)
     by_weight = (moved.sum() + old.weight[gone].sum()) / (old.weight.sum() or 1)
-    counts = {
-        "nodes added": node_before < 0,
-        "nodes removed": node_after < 0,
-        "links added": link_before < 0,
-        "links removed": gone,
-        "weights changed": (moved > 0) & (link_before >= 0),
-    }
+    masks = node_before < 0, node_after < 0, link_before < 0, gone, (moved > 0) & (link_before >= 0)
+    counts = dict(zip(COUNTED, masks, strict=True))
     if (renamed := (node_before >= 0) & (carried(old_ids, node_before, "") != ids)).any():
         counts["keys changed"] = renamed
     return NetworkDifference(

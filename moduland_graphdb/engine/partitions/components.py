@@ -72,9 +72,14 @@ def with_stability(label: np.ndarray, runs: list[np.ndarray], resolution: float)
     return Partition(label, np.mean([found_again(label, run) for run in witnesses], axis=0), resolution)
 
 
-def groupings(network: Network, context: Context, find: Callable[[Component, Ensemble], Scales]) -> Groupings:
+def groupings(
+    network: Network,
+    context: Context,
+    find: Callable[[Component, Ensemble], Scales],
+    whole: np.ndarray | bool = False,
+) -> Groupings:
     """Components are grouped each by itself. Their best levels are lined up, by repeating their level 0."""
-    found, nodes = of_components(network, context, find)
+    found, nodes = of_components(network, context, find, whole)
     best = max(each.best for each in found)
     depth = best + max(len(each.levels) - each.best for each in found)
     depth = min(depth, context.options.levels or depth)
@@ -82,16 +87,23 @@ def groupings(network: Network, context: Context, find: Callable[[Component, Ens
 
 
 def of_components(
-    network: Network, context: Context, find: Callable[[Component, Ensemble], Scales]
+    network: Network,
+    context: Context,
+    find: Callable[[Component, Ensemble], Scales],
+    whole: np.ndarray | bool = False,
 ) -> tuple[list[Groupings], np.ndarray]:
-    """Each component's levels, from the partitions that `find` gives; and the nodes of each in turn."""
+    """Each component's levels, from the partitions that `find` gives; and the nodes of each in turn.
+
+    `whole` marks components that are known to be one group.
+    """
     sizes, seed = np.bincount(network.component), context.options.seed
+    is_open = (sizes >= SMALLEST) & ~np.asarray(whole)
+    count = int(is_open.sum())
+    place = np.where(is_open, np.cumsum(is_open) - 1, count)[network.component]
     members = zip(
-        groups_of(network.component, len(sizes)),
-        groups_of(network.component[network.source], len(sizes)),
-        strict=True,
+        *(groups_of(each, count + 1)[:count] for each in (place, place[network.source])), strict=True
     )
-    parts = sorted((part for part in members if len(part[0]) >= SMALLEST), key=lambda part: -len(part[1]))
+    parts = sorted(members, key=lambda part: -len(part[1]))
     large = sum(len(links) >= _SHARED_FROM_LINKS for _, links in parts)
     found = []
     with context.progress.stage("partitions", sum(len(links) for _, links in parts)) as advance:
@@ -107,7 +119,7 @@ def of_components(
         ):
             found += results
             advance(sum(len(links) for _, links in bundle))
-    rest = np.flatnonzero(sizes[network.component] < SMALLEST)
+    rest = np.flatnonzero(place == count)
     found.append(Groupings([without_overlaps(np.unique(network.component[rest], return_inverse=True)[1])], 0))
     return found, np.concatenate([*(nodes for nodes, _ in parts), rest])
 

@@ -30,9 +30,13 @@ class Try(NamedTuple):
     iterations: int
 
 
-def csr_graph(network: Network) -> CsrGraph:
-    """The network with weights of mean 1. They are rounded, so that their unit leaves no trace in ties."""
-    weight = np.maximum(network.weight / network.weight.mean(), 1e-30).astype(np.float32)
+def csr_graph(network: Network, unit: np.ndarray | None = None) -> CsrGraph:
+    """The network with weights of mean 1, or each in its own `unit`.
+
+    They are rounded, so that their unit leaves no trace in ties.
+    """
+    weight = network.weight / (network.weight.mean() if unit is None else unit)
+    weight = np.maximum(weight, 1e-30).astype(np.float32)
     indptr, neighbour, link, _ = network.adjacency
     return with_weights(CsrGraph(indptr, neighbour, weight, weight), weight[link])
 

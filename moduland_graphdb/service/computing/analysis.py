@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
@@ -177,7 +177,7 @@ def result_of(
     options: Options,
     titles: Mapping[int, str] | None = None,
     captions: np.ndarray | None = None,
-    subject: Subject | None = None,
+    subject: Subject | Callable[[], Subject] | None = None,
 ) -> Result:
     """The outcome as tables. `options` are as they were given."""
     correlate = None

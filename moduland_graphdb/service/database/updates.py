@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...engine.graph.preparation import prepare
-from ...engine.incremental.difference import difference
+from ...engine.incremental.difference import COUNTED, difference
 from ...engine.kernel import compile_notice
 from ...engine.plan import planning
 from ...engine.plan.updates import changed_roles, obstacle, outdated
 from ...errors import InputError
 from ...model.captions import captions_of
 from ...model.changing.continuity import USUAL, Continuity
-from ...model.changing.history import NewResult, SavedResult, carried
+from ...model.changing.history import NewResult, SavedResult, carried, places
 from ...model.data import NetworkData
 from ...model.explaining.descriptions import described, differing
 from ...model.explaining.traits import Subject
@@ -38,7 +38,7 @@ from ...store.session.lock import Lock
 from ...store.updates import missing_results
 from ...store.updates.revision import Revision
 from ..computing import analysis
-from . import next_result, runs
+from . import next_result, runs, up_to_date
 from .runs import RunReport, RunRequest
 
 
@@ -63,7 +63,7 @@ class UpdateReport(RunReport):
         if self.action == "ran":
             return f"ran {self.network} in full as run {self.run}, because {self.reason}"
         if self.action == "nothing":
-            return f"{self.network} is up to date at revision {self.revision}; wrote nothing"
+            return up_to_date.in_words(self.network, self.revision)
         found, rewritten, mended = (
             ", ".join(f"{name} {count:,}" for name, count in counts.items() if count)
             for counts in (self.found, self.rewritten, self.mended)
@@ -87,9 +87,40 @@ def update(
     continuity: Continuity = USUAL,
 ) -> UpdateReport:
     """Update the network with the options of its last run."""
+    settings = continuity.given().keys() - {"max_loss"}
+    if not settings and (report := _without_reading(database, name)):
+        return report
     catalog.get(database, name)
     with freshness.recording_failure(database, name), exclusive(database, name, "update", quiet=True) as lock:
         return _update(lock, tolerance, partial(_as_before, database, threads=threads, continuity=continuity))
+
+
+def _without_reading(database: Database, name: str) -> UpdateReport | None:
+    """The report from the stored history alone, if nothing has been committed since it was last checked."""
+    if not (network := up_to_date.confirmed(database, name)) or not (
+        saved := last_result.load(database, network)
+    ):
+        return None
+    assert network.run
+    titles, options = last_result.titles(database, name), Options.of(saved.asked)
+    if (now := catalog.get(database, name).run) != network.run or not now:
+        return None
+
+    def subject() -> Subject:
+        data = runs.read(database, name, options, describing=True)
+        return Subject.of(data, places(saved.ids, data.ids), saved.summary)
+
+    return UpdateReport(
+        network=name,
+        result=analysis.result_of(
+            saved.ids, saved.outcome, dict(saved.summary), options, titles, saved.captions, subject
+        ),
+        run=now["id"],
+        action="nothing",
+        revision=now["revision"],
+        found=dict.fromkeys(COUNTED, 0),
+        mended={"nodes": 0, "relationships": 0},
+    )
 
 
 def update_file(

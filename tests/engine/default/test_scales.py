@@ -9,6 +9,7 @@ import pytest
 
 from benchmarks import graphs
 from moduland_graphdb import InputError, ModulandWarning, analyze, compare
+from moduland_graphdb.engine.methods.scales import small_components
 from moduland_graphdb.engine.partitions import ensemble
 from tests.engine.test_contract import AWKWARD, check_sound
 from tests.support.method import assert_same, data_of, links_of, nested_groups, random_network, run
@@ -184,3 +185,14 @@ def test_noisy_two_mode_groups_are_found_as_well_as_by_louvain(seed):
 
 def test_users_who_pick_items_at_random_have_no_structure():
     assert analyze(graphs.two_mode(2, 300, 150, 8, 0.5, 0).data()).summary["structure"] == "none"
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_small_components_are_judged_together_as_they_are_one_by_one(monkeypatch, directed):
+    shapes = [nx.gnp_random_graph(size, 0.25, seed=size) for size in range(4, 52, 2)]
+    shapes += [*map(nx.path_graph, range(4, 40, 5)), nx.barbell_graph(5, 0), nx.ring_of_cliques(4, 5)]
+    links = nx.to_pandas_edgelist(nx.disjoint_union_all(shapes))
+    links["weight"] = np.random.default_rng(0).uniform(1, 3, len(links))
+    together = analyze(links, directed=directed)
+    monkeypatch.setattr(small_components, "_FEWEST_COMPONENTS", 10**9)
+    assert together.memberships.equals(analyze(links, directed=directed).memberships)

@@ -25,6 +25,7 @@ from .background import is_noise
 from .nesting import NodeFacts
 from .placing import placed
 from .plain_groups import structure_seen
+from .small_components import without_parts
 from .steering import reporting, wishes
 from .steering.known import Known, affinities
 from .steering.levels import graph_of, steered
@@ -68,7 +69,8 @@ def _compute(network: Network, context: Context) -> WholeHierarchy:
     unlimited = (
         replace(context, options=replace(options, levels=None)) if wishes.shape_levels(options) else context
     )
-    found = groupings(core.undirected, unlimited, NodeFacts.of(core))
+    of_nodes = NodeFacts.of(core)
+    found = groupings(core.undirected, unlimited, of_nodes, without_parts(core.undirected, of_nodes, context))
     seen = structure_seen(ordinary(counted, roles).undirected, found.levels[0].label)
     found = _with_components(core, found, unlimited)
     if roles:

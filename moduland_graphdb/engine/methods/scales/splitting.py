@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...context import Workers
-from ...graph.network import groups_of, in_order_seen
+from ...graph.network import in_order_seen
 from ...kernel import kernel
 from ...partitions.components import SMALLEST
 from ...partitions.ensemble import WEIGHT_IF_APART, count_together
@@ -40,14 +40,16 @@ class Effort(NamedTuple):
 def parts_of(graph: CsrGraph, label: np.ndarray, effort: Effort, workers: Workers) -> Parts:
     """The parts of each group. A node whose label is negative is in no group, and gets -1."""
     nodes = np.flatnonzero(label >= 0)
-    groups = [nodes[each] for each in groups_of(label[nodes], int(label.max()) + 1) if len(each)]
-    ends = np.cumsum([np.sum(graph.indptr[each + 1] - graph.indptr[each]) for each in groups])
-    task = in_order_seen(ends // _TASK_ENDS)
-    tasks = [
-        (np.concatenate(some), np.array([len(each) for each in some]))
-        for places in groups_of(task, int(task.max(initial=-1)) + 1)
-        for some in [[groups[place] for place in places]]
-    ]
+    in_turn, sizes = nodes[np.argsort(label[nodes], kind="stable")], np.bincount(label[nodes])
+    sizes = sizes[sizes > 0]
+    after = np.cumsum(sizes)
+    ends = np.cumsum(graph.indptr[in_turn + 1] - graph.indptr[in_turn])[after - 1]
+    cuts = np.flatnonzero(np.diff(ends // _TASK_ENDS)) + 1
+    tasks = (
+        list(zip(np.split(in_turn, after[cuts - 1]), np.split(sizes, cuts), strict=True))
+        if len(nodes)
+        else []
+    )
     found = Parts(np.full(len(label), -1, np.int32), np.full(len(label), -1, np.int32), np.ones(len(label)))
     count = 0
     for (members, _), some in zip(tasks, workers.spread(_task, (graph, effort), tasks), strict=True):
