@@ -49,6 +49,8 @@ _KEYWORDS: dict[str, dict[str, type[Settings]]] = {
         "Continuity keywords": Continuity,
         "Connection keywords": Connection,
     },
+    "WatchingKeywords": {"Watching keywords": Watching},
+    "ContinuityKeywords": {"Continuity keywords": Continuity},
     "PlotKeywords": {"Plot keywords": Plotting},
 }
 _ALIASES = {"Graph": data, "Properties": property_rules, "Grouping": comparison}
