@@ -2,7 +2,7 @@ PYTHON ?= python3
 WORKERS ?= 2
 BIN := .venv/bin
 
-.PHONY: demo test test-quick test-newest keywords references docs superset lint install benchmark-tools
+.PHONY: demo test test-long test-quick test-newest keywords references docs superset lint install benchmark-tools
 
 demo: MEANWHILE = --start-server
 demo: install
@@ -10,6 +10,9 @@ demo: install
 
 test: .venv/.dev
 	$(BIN)/pytest -n $(WORKERS) --dist loadgroup --no-loadscope-reorder $(ARGS)
+
+test-long: .venv/.dev
+	$(MAKE) test ARGS="--long -m long $(ARGS)"
 
 test-quick: .venv/.dev
 	$(BIN)/pytest -m "not (neo4j or public_data or slow)" $(ARGS)

@@ -55,6 +55,10 @@ class Result(Tables):
             self._subject = self._subject()
         return self._subject
 
+    @subject.setter
+    def subject(self, subject: traits.Subject) -> None:
+        self._subject = subject
+
     def __repr__(self) -> str:
         modules = " > ".join(f"{len(level.size):,}" for level in self.outcome.levels)
         return (

@@ -19,11 +19,13 @@ API = "/api/networks"
 TOKEN = "0123456789abcdef"
 
 
-def test_a_token_guards_every_address(client, monkeypatch):
+def test_a_token_guards_every_address_but_that_of_liveness(client, monkeypatch):
     monkeypatch.setenv("MODULAND_TOKEN", TOKEN)
     app = create_app(client)
     web = app.test_client()
     addresses = [rule.rule.replace("<name:network>", "demo") for rule in app.url_map.iter_rules()]
+    addresses.remove("/healthz")
+    assert web.get("/healthz").text == "ok\n"
     for address in [*addresses, "/nowhere"]:
         refused = web.get(address, query_string={"network": "demo", "token": TOKEN})
         assert refused.status_code == 401 and refused.headers["WWW-Authenticate"].startswith("Basic ")
@@ -75,7 +77,7 @@ def test_serving_beyond_loopback_warns(loaded, moduland, monkeypatch, private, t
             pass
 
     monkeypatch.setattr(server, "is_private", lambda listener: private)  # tests listen on loopback only
-    monkeypatch.setattr(server, "create", lambda *arguments: Idle())
+    monkeypatch.setattr(server, "create", lambda *arguments, **options: Idle())
     if token:
         monkeypatch.setenv("MODULAND_TOKEN", token)
     finished = moduland("serve", "--port", 0)
@@ -89,7 +91,7 @@ def test_the_limit_on_rows(client):
     for address in ("queries/bridges?limit=11", "tables/nodes?limit=11", "queries/subgraph?modules=5"):
         assert "10" in web.get(f"{API}/demo/{address}").json["error"]["message"]
     assert len(web.get(f"{API}/demo/tables/nodes").json) == 75  # a whole table is streamed
-    assert "Download the strongest 10 as CSV" in web.get("/module?network=demo&module=0").text
+    assert "Download the first 10 as CSV" in web.get("/module?network=demo&module=0").text
 
 
 def test_a_slow_query_is_ended_on_the_server(loaded, client, monkeypatch):

@@ -106,7 +106,7 @@ def test_an_empty_answer_can_keep_its_columns(web):
         ("demo/queries/bridges?limit=-1", 400, "from 0 to 100,000"),
         ("demo/queries/bridges?network=people", 400, "no parameter 'network'"),
         ("demo/queries/bridges?cypher=RETURN 1", 400, "no parameter 'cypher'"),
-        ("demo/queries/bridges?format=xml", 400, "json or csv"),
+        ("demo/queries/bridges?format=xml", 400, "json, csv or excel"),
         ("demo/tables/links?level=0", 400, "has no levels"),
         ("demo/tables/modules?level=9", 400, "level must be"),
         ("demo/tables/links?attribute=category", 400, "go with the table nodes"),

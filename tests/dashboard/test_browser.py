@@ -119,6 +119,7 @@ def test_markup_stays_text_and_a_new_run_is_announced(page, client):
     page.get_by_role("link", name="Show the new ones").wait_for()
 
 
+@pytest.mark.long
 def test_a_query_pastes_into_neo4j_browser(browser, server, client):
     address = server.start()
     with visit(browser) as seen:

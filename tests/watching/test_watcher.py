@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from datetime import UTC, datetime
 
 import pandas as pd
@@ -18,8 +19,10 @@ from moduland_graphdb.errors import Stopped
 from moduland_graphdb.service.database import runs
 from moduland_graphdb.service.watching import following, watcher
 from moduland_graphdb.service.watching.hooks import Hook
+from tests.support.cases import long_unless
 from tests.support.changing import Town, uid_of
 from tests.support.graphs import karate
+from tests.support.relay import Relay
 from tests.support.watching import after_looks, project_town, until, watching
 
 BREAKS = [
@@ -173,14 +176,22 @@ def test_a_stop_during_a_long_refresh_leaves_the_old_result(client, neo, town, m
     assert neo.snapshot() == before and client.health("town")["health"] == "ok"
 
 
-def test_the_command_outlives_a_restart_and_ends_on_sigterm(client, neo, town, server):
+@pytest.mark.parametrize("fault", long_unless(["lost connection", "restart"], ["lost connection"]))
+def test_the_command_outlives_a_fault_and_ends_on_sigterm(client, neo, town, server, fault):
+    relay = Relay(server.start().uri)
     command = [sys.executable, "-m", "moduland_graphdb", "watch", "town", "--every", "0.3s", "--log", "json"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with (
+        closing(relay),
+        subprocess.Popen([*command, "--uri", relay.uri], stderr=subprocess.PIPE, text=True) as process,
+    ):
         try:
             events = (json.loads(line)["event"] for line in process.stderr)
             assert next(events) == "started"
-            server.stop()
-            server.start()
+            until(lambda: client.health("town")["watched"])
+            relay.drop()
+            if fault == "restart":
+                server.stop()
+                server.start()
             neo("MATCH ()-[k:KNOWS]->() WITH k LIMIT 1 DELETE k")
             assert "refreshed" in events
             process.send_signal(signal.SIGTERM)

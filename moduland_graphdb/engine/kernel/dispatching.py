@@ -104,7 +104,8 @@ class Kernel:
             others = self._called()
             called = {name: other.interpreted for name, other in others.items()}
             parts = {name for name, other in others.items() if other.settings.get("forceinline")}
-            self._interpreted = interpreting.translate(self.function, self._source, called, parts)
+            with _building:  # in Python 3.11, two threads that parse at once can fail
+                self._interpreted = interpreting.translate(self.function, self._source, called, parts)
         return self._interpreted
 
 

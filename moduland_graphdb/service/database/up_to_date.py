@@ -14,8 +14,8 @@ def confirmed(database: Database, name: str) -> StoredNetwork | None:
     position, network = commits.position(database), catalog.get(database, name)
     if not (network.run and freshness.is_current(network, position)):
         return None
-    summary, asked = json.loads(network.run["summary"]), json.loads(network.run["asked"])["options"]
-    is_from_a_function = str(asked.get("heights")).startswith("<")
+    summary = json.loads(network.run["summary"])
+    is_from_a_function = str(summary["options"].get("heights")).startswith("<")
     if is_from_a_function or summary.get("method_version") != planning.of_result(summary).method.version:
         return None
     freshness.record_check(database, name)

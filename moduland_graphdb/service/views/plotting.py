@@ -40,6 +40,7 @@ def draw(
         result: what `analyze` or `Client.tables` gives, or a folder that was exported as CSV or Parquet.
         options: as the flags of `moduland plot`.
 
+    >>> from moduland_graphdb import analyze
     >>> draw(analyze("etl/demo-links.csv"), "two.svg", view="map", uid=[0, 1], title="Two kitchens")
     """
     wanted = Plotting.of(options)

@@ -51,6 +51,7 @@ def ask(address, query):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+@pytest.mark.long
 def test_a_server_survives_interruptions_races_and_a_kill(local):
     interrupt_start(when=(local.folder.path / "admin.args").exists)
     assert local.folder.version() is None

@@ -19,6 +19,7 @@ from moduland_graphdb.store.results import run
 from moduland_graphdb.store.session import lock
 from moduland_graphdb.store.session.database import Database
 from tests.released import followed, stored
+from tests.support.cases import long_unless
 from tests.support.changing import title_all
 from tests.support.graphs import assert_same_tables
 
@@ -102,7 +103,7 @@ def follow_advice(moduland, file):
         assert done.code == 0, done.err
 
 
-@pytest.mark.parametrize("name", CHANGES)
+@pytest.mark.parametrize("name", long_unless(CHANGES, ["replace in steps", "sync", "run", "update"]))
 def test_a_crash_at_any_step_is_mended(client, driver, neo, moduland, monkeypatch, tmp_path, name):
     kind, change, statuses = CHANGES[name]
     start(client, driver, neo, kind)

@@ -48,6 +48,7 @@ def test_batches_shrink_to_fit_the_server(small, monkeypatch):
         assert client.query("MATCH (n) RETURN count(n)").values.tolist() == [[0]]
 
 
+@pytest.mark.long
 def test_a_run_outlives_a_server_that_is_killed_and_restarted(small, monkeypatch):
     def kill():
         process = psutil.Process(small.pid)

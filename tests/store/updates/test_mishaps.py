@@ -5,6 +5,7 @@ from contextlib import suppress
 import pytest
 
 from tests.store.updates.test_sequences import check_result
+from tests.support.cases import long_unless
 from tests.support.changing import Town, groups
 
 STAGES = (
@@ -160,7 +161,7 @@ class Life:
     EVENTS = (change_keys, merge_nodes, replace_a_group, cut_the_feed, kill, kill, edit_meanwhile, change)
 
 
-@pytest.mark.parametrize(("seed", "case"), list(enumerate(CASES)))
+@pytest.mark.parametrize(("seed", "case"), long_unless(enumerate(CASES), ["keys"]))
 def test_random_mishaps(client, neo, heard, seed, case):
     life = Life(client, neo, heard, seed, *CASES[case])
     life.edit_notes(10)

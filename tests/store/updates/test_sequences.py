@@ -6,6 +6,7 @@ import pytest
 
 from moduland_graphdb import analyze
 from moduland_graphdb.engine.partitions.evidence import agreement
+from tests.support.cases import long_unless
 from tests.support.changing import Town, groups
 from tests.support.graphs import assert_same_tables
 
@@ -83,7 +84,7 @@ def check_changes(neo, before, after, had, has):
     assert {move for move in moves if move[0] in stayed} == moved
 
 
-@pytest.mark.parametrize(("seed", "case"), list(enumerate(CASES)))
+@pytest.mark.parametrize(("seed", "case"), long_unless(enumerate(CASES), ["ingested", "no key"]))
 def test_random_edits(client, neo, seed, case):
     (projection, options), town = CASES[case], Town(seed)
     prefix, method = options.get("prefix", "moduland_"), {"preset": options.get("preset", "auto")}

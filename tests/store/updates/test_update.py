@@ -198,6 +198,7 @@ def test_it_holds_the_lock(client, driver, heard, town):
                 with pytest.raises(DatabaseError, match="busy with another update"):
                     command("town")
 
+    driver.execute_query("CREATE (:Unrelated)")  # or there would be no need to read
     heard.plans["reading the network"] = rivals
     client.update("town")
     assert not heard.plans
