@@ -151,7 +151,7 @@ def _table(title: str, dataset: str, width: int, order: list[tuple[str, bool]]) 
 FILTERED = "Members"  # the chart that the filter on modules applies to
 # Each row's height, in units of 8 pixels, and its charts.
 ROWS = [
-    (18, [_table("Freshness", "freshness", 12, [("health", True)])]),
+    (24, [_table("Freshness", "freshness", 12, [("health", True)])]),
     (
         14,
         [
