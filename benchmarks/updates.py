@@ -116,6 +116,7 @@ def _in_database(address: Address, name: str, preset: str) -> list[str]:
         for seed in (2, 3, 4):
             client.ingest(data := edited(data, seed), "net", sync=True)
             updates.append(apart(_measured, address, "update", {}))
+        client.ingest(graphs.karate(False).data(), "other")  # or it would not even read
         idle = apart(_measured, address, "update", {})
         state = client.query("MATCH (s:ModulandState) RETURN count(s) AS parts")["parts"][0] / 4
     for each in (first, again, *updates):
