@@ -34,13 +34,17 @@ def zoom_map(read: Reader, focus: Module | None, limit: int | None = None) -> Ma
     about = read.ancestors(focus)[-1] if focus else None
     while not (focus and about and focus.level == 0):
         level, rows = _modules(read, focus, limit or MODULES)
-        is_same = about and len(rows) == rows[0]["total"] == 1 if rows else False
-        if not (about and is_same and rows[0]["members"] == about["members"] and read.wrote("memberships")):
+        if not (about and _are_just(rows, about) and read.wrote("memberships")):
             where = f"in “{about['name']}”" if about else f"of {read.name}"
             scene = _module_map(read, level, rows, f"Level {level} modules {where}")
             return replace(scene, notes=scene.notes + _of_sum(rows, about))
         focus = Module.of(rows[0], level)
     return _node_map(read, focus, about["name"], limit or NODES)
+
+
+def _are_just(parts: list[Row], whole: Row) -> bool:
+    """Whether there is one part, with as many members as the whole."""
+    return bool(parts and parts[0]["total"] == 1 and parts[0]["members"] == whole["members"])
 
 
 def _of_sum(parts: list[Row], whole: Row | None) -> list[str]:

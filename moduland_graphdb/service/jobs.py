@@ -10,7 +10,6 @@ from typing import Any, Unpack
 import pandas as pd
 from filelock import Timeout
 
-from ..drawing.figures import check_figure
 from ..errors import InputError, Occupied, exporting
 from ..files.combine import combine
 from ..files.export.attributes import chosen, held
@@ -36,7 +35,6 @@ from .database import runs, updates
 from .database.runs import RunReport
 from .job_file import Job, load_job, within
 from .keywords import ConnectionKeywords
-from .views.plotting import draw
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +56,8 @@ def check_job(job: Job, progress: Progress = SILENT) -> NetworkData | None:
                 raise InputError("[replay] and an [[export]] have the same out; give each its own folder")
             ExportFolder(job.replay[1]).check(list(OF_A_REPLAY))
         for out, _ in job.plots:
+            from ..drawing.figures import check_figure  # only a job with plots waits for Matplotlib
+
             if out.parent not in (folder for folder, _ in job.exports):
                 check_figure(out)
         if not job.sources:
@@ -161,6 +161,8 @@ def export(database: Database, job: Job, run: RunReport, data: NetworkData | Non
             step, out = job.replay
             files += replay(history, step, progress=progress, **job.method.given()).save(out)
         for out, plotting in job.plots:
+            from .views.plotting import draw
+
             draw(tables, out, progress=progress, **plotting.given())
             files.append(out)
     return tuple(dict.fromkeys(files))

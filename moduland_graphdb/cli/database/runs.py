@@ -112,9 +112,7 @@ def update(
     Options(threads=threads)
     with open_client(connection) as client:
         # Python's report has the whole result, which takes a second to fetch and is not shown here.
-        if not continuity.given().keys() - {"max_loss"} and (
-            found := up_to_date.confirmed(client._job, name)
-        ):
+        if found := up_to_date.confirmed(client._job, name, continuity):
             return print_report(up_to_date.in_words(name, (found.run or {})["revision"]))
         report = client.update(name, tolerance=tolerance, threads=threads, **continuity.given())
     print_report(report)

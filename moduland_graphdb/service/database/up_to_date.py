@@ -3,15 +3,18 @@
 import json
 
 from ...engine.plan import planning
+from ...model.changing.continuity import Continuity
 from ...store import catalog, freshness
 from ...store.catalog import StoredNetwork
 from ...store.session import commits
 from ...store.session.database import Database
 
 
-def confirmed(database: Database, name: str) -> StoredNetwork | None:
-    """The network, if that is sure. It is then on record as checked."""
-    position, network = commits.position(database), catalog.get(database, name)
+def confirmed(database: Database, name: str, continuity: Continuity) -> StoredNetwork | None:
+    """The network, which must exist, if that is sure. It is then on record as checked."""
+    has_settings_to_store = continuity.given().keys() - {"max_loss"}
+    position = None if has_settings_to_store else commits.position(database)
+    network = catalog.get(database, name)
     if not (network.run and freshness.is_current(network, position)):
         return None
     summary = json.loads(network.run["summary"])

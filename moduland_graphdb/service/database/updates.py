@@ -87,21 +87,18 @@ def update(
     continuity: Continuity = USUAL,
 ) -> UpdateReport:
     """Update the network with the options of its last run."""
-    settings = continuity.given().keys() - {"max_loss"}
-    if not settings and (report := _without_reading(database, name)):
+    current = up_to_date.confirmed(database, name, continuity)
+    if current and (report := _without_reading(database, current)):
         return report
-    catalog.get(database, name)
     with freshness.recording_failure(database, name), exclusive(database, name, "update", quiet=True) as lock:
         return _update(lock, tolerance, partial(_as_before, database, threads=threads, continuity=continuity))
 
 
-def _without_reading(database: Database, name: str) -> UpdateReport | None:
-    """The report from the stored history alone, if nothing has been committed since it was last checked."""
-    if not (network := up_to_date.confirmed(database, name)) or not (
-        saved := last_result.load(database, network)
-    ):
+def _without_reading(database: Database, network: StoredNetwork) -> UpdateReport | None:
+    """The report from the stored history alone; None if that is damaged, or is being replaced."""
+    name, saved = network.name, last_result.load(database, network)
+    if saved is None:
         return None
-    assert network.run
     titles, options = last_result.titles(database, name), Options.of(saved.asked)
     if (now := catalog.get(database, name).run) != network.run or not now:
         return None

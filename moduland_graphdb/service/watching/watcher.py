@@ -115,21 +115,22 @@ def _new(database: Database, followers: dict[str, Follower]) -> list[str]:
 
 
 def _stop(followers: list[Follower], abandoned: threading.Event) -> None:
-    def wait(seconds: float) -> None:
-        end = time.monotonic() + seconds
-        for follower in followers:
-            follower.thread.join(max(end - time.monotonic(), 0))
-
+    threads = [follower.thread for follower in followers]
     for follower in followers:
         follower.stop()
-    wait(_GRACE)
+    _join(threads, _GRACE)
     abandoned.set()
     while any(follower.progress.is_switching for follower in followers):
         time.sleep(0.05)
-    wait(_LETTING_GO)
+    _join(threads, _LETTING_GO)
     closing = [threading.Thread(target=each.close, args=(_FOR_A_HOOK,), daemon=True) for each in followers]
     for thread in closing:
         thread.start()
-    end = time.monotonic() + 2 * _FOR_A_HOOK  # the server may not answer
-    for thread in closing:
+    _join(closing, 2 * _FOR_A_HOOK)  # the server may not answer
+
+
+def _join(threads: list[threading.Thread], seconds: float) -> None:
+    """Wait for them, for so long in all."""
+    end = time.monotonic() + seconds
+    for thread in threads:
         thread.join(max(end - time.monotonic(), 0))
