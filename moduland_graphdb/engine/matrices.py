@@ -1,6 +1,6 @@
 """Row by module matrices: dense where memberships are exact, sparse where they are pruned or cut."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -47,6 +47,13 @@ def sparse_of(rows: Rows, modules: int) -> sparse.csr_array:
     return sparse.csr_array((rows.value, rows.module, indptr), shape=(len(indptr) - 1, modules))
 
 
+def stacked(parts: Sequence[Rows]) -> Rows:
+    """The rows of each in turn."""
+    counts = np.concatenate([[0], *(np.diff(part.indptr) for part in parts)])
+    module = np.concatenate([np.empty(0, np.int32), *(part.module for part in parts)])
+    return Rows(np.cumsum(counts), module, np.concatenate([[], *(part.value for part in parts)]))
+
+
 def dense_of(matrix: Matrix) -> np.ndarray:
     """The matrix as an array."""
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
@@ -63,7 +70,8 @@ def scale_rows(matrix: Matrix, factor: np.ndarray) -> Matrix:
     """Each row times its factor."""
     if isinstance(matrix, np.ndarray):
         return matrix * factor[:, None]
-    values = matrix.data * np.repeat(factor, np.diff(matrix.indptr))
+    values = np.repeat(factor.astype(float, copy=False), np.diff(matrix.indptr))
+    values *= matrix.data
     return sparse.csr_array((values, matrix.indices.copy(), matrix.indptr.copy()), shape=matrix.shape)
 
 
@@ -85,6 +93,8 @@ def with_own_modules(shares: Matrix, alone: np.ndarray) -> Matrix:
 def pruned(matrix: Matrix, most: int | None) -> Matrix:
     """Each row's `most` largest entries, scaled up to the row's old sum."""
     if most is None:
+        return matrix
+    if not isinstance(matrix, np.ndarray) and np.diff(matrix.indptr).max(initial=0) <= most:
         return matrix
     return sparse_of(Rows(*_prune(*rows_of(matrix), most)), matrix.shape[1])
 
@@ -175,10 +185,10 @@ def prune_row(module: np.ndarray, value: np.ndarray, at: int, count: int, most: 
 @kernel
 def _prune(indptr: np.ndarray, module: np.ndarray, value: np.ndarray, most: int) -> tuple[np.ndarray, ...]:
     kept = np.zeros(len(indptr), np.int64)
-    modules, values = np.empty_like(module), np.empty_like(value)
+    modules, values = np.empty(len(module), np.int32), np.empty(len(value))
     for row in range(len(indptr) - 1):
         at, count = kept[row], indptr[row + 1] - indptr[row]
         for entry in range(count):
             modules[at + entry], values[at + entry] = module[indptr[row] + entry], value[indptr[row] + entry]
         kept[row + 1] = at + prune_row(modules, values, at, count, most)
-    return kept, modules[: kept[-1]].copy(), values[: kept[-1]].copy()
+    return kept, modules[: kept[-1]], values[: kept[-1]]

@@ -82,10 +82,12 @@ def _mark(name: str, missing: object) -> Callable[[Outcome], np.ndarray]:
 
 
 def _if_any(
-    of: Callable[[Outcome], np.ndarray | None], missing: object = np.nan
+    of: Callable[[Outcome], np.ndarray | None], missing: float = np.nan
 ) -> Callable[[Outcome], np.ndarray]:
     return lambda outcome: (
-        np.full(len(outcome.node_profile.height), missing) if (found := of(outcome)) is None else found
+        np.broadcast_to(missing, len(outcome.node_profile.height))
+        if (found := of(outcome)) is None
+        else found
     )
 
 

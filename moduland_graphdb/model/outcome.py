@@ -33,6 +33,14 @@ class Memberships(NamedTuple):
         """Each row's first module, or -1 where it has none."""
         return np.where(np.diff(self.indptr) > 0, np.append(self.module, -1)[self.indptr[:-1]], -1)
 
+    def between(self, begin: int, end: int) -> "Memberships":
+        """A range of the rows, without a copy of their entries."""
+        indptr = self.indptr[begin : end + 1]
+        entries = slice(indptr[0], indptr[-1])
+        return Memberships(
+            indptr - indptr[0], self.module[entries], self.strength[entries], self.share[entries]
+        )
+
     def take(self, rows: np.ndarray) -> "Memberships":
         """Some of the rows; -1 stands for an empty one."""
         counts = np.append(np.diff(self.indptr), 0)[rows]

@@ -1,7 +1,7 @@
 """The result of one analysis."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import is_dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,10 @@ from ..progress import SILENT, Progress
 from .explaining import from_tables, traits
 from .measures import measured, module_columns
 from .notebook import summary_html
-from .outcome import Memberships, Outcome
-from .tables import Tables, checked_level, position
+from .outcome import Links, Memberships, Outcome, Profile
+from .tables import Tables, checked_level, position, typed_frame
+
+_ROWS_A_PIECE = 100_000
 
 
 class Result(Tables):
@@ -208,6 +210,34 @@ class Result(Tables):
         columns = {key: column[order] for key, column in {name: values, **more}.items()}
         return pd.DataFrame({"id": pd.array(self.ids[order], dtype="str"), **columns})
 
+    def pieces(self, name: str) -> Iterator[pd.DataFrame]:
+        outcome = self.outcome
+        if name in self._built or max(len(self.ids), len(outcome.links.weight)) <= _ROWS_A_PIECE:
+            yield self.table(name)
+        elif name == "links":
+            ids = pd.array(self.ids, dtype="str")
+            for begin, end in _spans(len(outcome.links.weight)):
+                *measures, memberships = outcome.link_profile
+                some = replace(
+                    outcome,
+                    links=Links(*(each[begin:end] for each in outcome.links)),
+                    link_profile=Profile._make(
+                        [*(each[begin:end] for each in measures), memberships.between(begin, end)]
+                    ),
+                )
+                yield typed_frame(name, _links(ids, some))
+        elif name == "memberships" or (name == "influences" and self.directed):
+            for number, level in enumerate(outcome.levels):
+                rows = level.members if name == "memberships" else level.influences
+                for begin, end in _spans(len(self.ids)):
+                    yield typed_frame(
+                        name, _members(self.ids[begin:end], number, rows and rows.between(begin, end))
+                    )
+        else:
+            columns = self._columns(name)
+            for begin, end in _spans(len(next(iter(columns.values())))):
+                yield typed_frame(name, {key: column[begin:end] for key, column in columns.items()})
+
     def _columns(self, table: str) -> Mapping[str, Any]:
         ids, outcome = self.ids, self.outcome
         levels = list(enumerate(outcome.levels))
@@ -215,13 +245,11 @@ class Result(Tables):
             case "nodes":
                 return {"id": ids, **_nullable(measured("nodes", outcome))}
             case "links":
-                source, target, weight = outcome.links
-                ends = {"source": ids[source], "target": ids[target], "weight": weight}
-                return ends | _nullable(measured("links", outcome))
+                return _links(ids, outcome)
             case "memberships":
-                return _stacked(self._members(number, level.members) for number, level in levels)
+                return _stacked(_members(ids, number, level.members) for number, level in levels)
             case "influences":
-                return _stacked(self._members(number, level.influences) for number, level in levels)
+                return _stacked(_members(ids, number, level.influences) for number, level in levels)
             case "modules":
                 columns = module_columns(outcome, self.captions)
                 return _nullable(columns) | {"title": list(map(self._titles.get, columns["uid"].tolist()))}
@@ -232,16 +260,27 @@ class Result(Tables):
                 )
         raise KeyError(table)
 
-    def _members(self, level: int, members: Memberships | None) -> dict[str, np.ndarray]:
-        members = members or Memberships(np.zeros(1, int), np.zeros(0, int), np.zeros(0), np.zeros(0))
-        return {
-            "id": self.ids[members.row],
-            "level": np.full(len(members.module), level),
-            "module": members.module,
-            "strength": members.strength,
-            "share": members.share,
-            "rank": members.rank,
-        }
+
+def _spans(count: int) -> Iterator[tuple[int, int]]:
+    return ((begin, begin + _ROWS_A_PIECE) for begin in range(0, max(count, 1), _ROWS_A_PIECE))
+
+
+def _links(ids: Any, outcome: Outcome) -> dict[str, Any]:
+    source, target, weight = outcome.links
+    ends = {"source": ids.take(source), "target": ids.take(target), "weight": weight}
+    return ends | _nullable(measured("links", outcome))
+
+
+def _members(ids: np.ndarray, level: int, members: Memberships | None) -> dict[str, np.ndarray]:
+    members = members or Memberships(np.zeros(1, int), np.zeros(0, int), np.zeros(0), np.zeros(0))
+    return {
+        "id": ids[members.row],
+        "level": np.full(len(members.module), level),
+        "module": members.module,
+        "strength": members.strength,
+        "share": members.share,
+        "rank": members.rank,
+    }
 
 
 def _nullable(columns: Mapping[str, np.ndarray]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The tables of one result, whether just computed or read back from the database."""
 
 import copy
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,6 +40,11 @@ COLUMNS: dict[str, dict[str, str]] = {
     "modules": dict(_MODULES),
     "module_links": {"level": "int64", "source": "int64", "target": "int64", "weight": "float64"},
 }
+
+
+def typed_frame(table: str, columns: Mapping[str, Any]) -> pd.DataFrame:
+    """A table, or some of its rows, from its columns."""
+    return pd.DataFrame({key: pd.array(columns[key], dtype=kind) for key, kind in COLUMNS[table].items()})
 
 
 def id_order(ids: Iterable[str]) -> np.ndarray:
@@ -102,11 +107,16 @@ class Tables:
         78
         """
         if name not in self._built:
-            columns = self._build(name)
-            self._built[name] = pd.DataFrame(
-                {key: pd.array(columns[key], dtype=kind) for key, kind in COLUMNS[name].items()}
-            )
+            self._built[name] = typed_frame(name, self._build(name))
         return self._built[name].copy(deep=False)
+
+    def pieces(self, name: str) -> Iterator[pd.DataFrame]:
+        """The same table in consecutive parts, for one that is too large to hold at once.
+
+        >>> sum(len(piece) for piece in result.pieces("links"))
+        78
+        """
+        yield self.table(name)
 
     @property
     def table_names(self) -> list[str]:

@@ -30,15 +30,18 @@ def analyze(
     from ...files.export.attributes import chosen, named
     from ...files.export.writing import check_network, check_target, write_tables
     from ...model.captions import captioned
-    from ...service.computing.analysis import compute, load
+    from ...service.computing.analysis import Computation, load
 
     progress = ConsoleProgress()
     check_target(out, export, directed=method.directed)
     data = captioned(load(file, reading, method, progress), caption)
     own = chosen(data, named(attributes))
     check_network(data, export)
-    result = compute(data, method, progress)
-    written = write_tables(result, out, export, own, progress, data)
+    computation, index = Computation(data, method, progress), data if export == "graphrag" else None
+    del data
+    result = computation.run()
+    del computation
+    written = write_tables(result, out, export, own, progress, index)
     print_summary(result.summary)
     progress.note(f"Wrote {', '.join(path.name for path in written)} in {out}.")
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..kernel import inlined, kernel
+from ..loops import numbers
 
 
 class Adjacency(NamedTuple):
@@ -45,7 +46,7 @@ class Network:
     @cached_property
     def degree(self) -> np.ndarray:
         """Each node's number of links, in either direction."""
-        return np.bincount(self.source, minlength=self.size) + np.bincount(self.target, minlength=self.size)
+        return summed(self.source, None, self.size) + summed(self.target, None, self.size)
 
     @cached_property
     def component(self) -> np.ndarray:
@@ -59,19 +60,18 @@ class Network:
 
     @cached_property
     def _summed(self) -> "Network":
-        summed = build(self.size, self.source, self.target, self.weight, activity=self.activity)[0]
-        return replace(summed, ids=self.ids)
+        pairs = build(self.size, self.source, self.target, self.weight, activity=self.activity)[0]
+        return replace(pairs, ids=self.ids)
 
     def component_sizes(self) -> tuple[np.ndarray, np.ndarray]:
         """The nodes and the links in each component, as floats: costs are products of them."""
         nodes = np.bincount(self.component)
-        links = np.bincount(self.component[self.source], minlength=len(nodes))
+        links = np.bincount(self.component, self.degree) / 2
         return nodes.astype(float), links.astype(float)
 
     def sums(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A value of the links summed at each node: (outgoing, incoming). Undirected, both are the total."""
-        outgoing = np.bincount(self.source, values, self.size).astype(float)
-        incoming = np.bincount(self.target, values, self.size).astype(float)
+        outgoing, incoming = summed(self.source, values, self.size), summed(self.target, values, self.size)
         return (outgoing, incoming) if self.directed else (outgoing + incoming,) * 2
 
     def with_links(self, keep: np.ndarray) -> "Network":
@@ -83,15 +83,13 @@ class Network:
         """Whole components as a network of their own, given their nodes and links in ascending order."""
         if len(nodes) == self.size:
             return self
-        source, target = (np.searchsorted(nodes, end[links]) for end in (self.source, self.target))
-        return Network(
-            len(nodes),
-            source.astype(np.int32),
-            target.astype(np.int32),
-            self.weight[links],
-            self.directed,
-            self.activity[nodes],
-        )
+        if 16 * len(links) < self.size:
+            ends = [np.searchsorted(nodes, end[links]).astype(np.int32) for end in (self.source, self.target)]
+        else:
+            place = np.empty(self.size, np.int32)
+            place[nodes] = np.arange(len(nodes))
+            ends = [place[end[links]] for end in (self.source, self.target)]
+        return Network(len(nodes), ends[0], ends[1], self.weight[links], self.directed, self.activity[nodes])
 
 
 def build(
@@ -104,30 +102,39 @@ def build(
     activity: np.ndarray | None = None,
 ) -> tuple[Network, np.ndarray]:
     """Drop loops and zero weights and sum parallel rows. Also returns each row's link, or -1."""
-    rows = np.flatnonzero((source != target) & (weight > 0))
-    first, second = source[rows].astype(np.int64), target[rows].astype(np.int64)
-    if not directed:
-        first, second = np.minimum(first, second), np.maximum(first, second)
-    keys, link = np.unique(first * size + second, return_inverse=True)
-    link_of_row = np.full(len(source), -1, np.int32)
-    link_of_row[rows] = link
-    network = Network(
-        size,
-        (keys // max(size, 1)).astype(np.int32),
-        (keys % max(size, 1)).astype(np.int32),
-        sum_by_link(link_of_row, weight, len(keys)),
-        directed,
-        np.ones(size) if activity is None else activity,
-    )
-    return network, link_of_row
+    key = (source if directed else np.minimum(source, target)).astype(np.int64)
+    key <<= 32
+    key |= target if directed else np.maximum(source, target)
+    key[(source == target) | ~(weight > 0)] = -1
+    order = np.argsort(key)
+    key.sort()
+    is_first = key >= 0
+    is_first[1:] &= key[1:] != key[:-1]
+    link_of_row = np.empty(len(key), np.int32)
+    link_of_row[order] = np.cumsum(is_first, dtype=np.int32) - 1
+    del order
+    key = key[is_first]
+    ends = (key >> 32).astype(np.int32), key.astype(np.int32)
+    del key
+    weight = sum_by_link(link_of_row, weight, len(ends[0]))
+    return Network(
+        size, *ends, weight, directed, np.ones(size) if activity is None else activity
+    ), link_of_row
 
 
 def sum_by_link(link_of_row: np.ndarray, values: np.ndarray, links: int) -> np.ndarray:
     """Add up the rows of each link, smallest first, so that row order can't change a bit."""
-    rows = np.flatnonzero(link_of_row >= 0)
-    if len(rows) > links:
-        rows = rows[np.argsort(values[rows])]
-    return np.bincount(link_of_row[rows], values[rows], links).astype(float)
+    if np.count_nonzero(link_of_row >= 0) > links and np.ptp(values):
+        order = np.argsort(values)
+        link_of_row, values = link_of_row[order], values[order]
+    return summed(link_of_row, values, links + 1)[:links]  # dropped rows go to the last
+
+
+def summed(places: np.ndarray, values: np.ndarray | None, count: int) -> np.ndarray:
+    """`np.bincount`, which would first copy the places as 64-bit numbers."""
+    total = np.zeros(count, int if values is None else float)
+    np.add.at(total, places, 1 if values is None else values.astype(float, copy=False).view(float))
+    return total
 
 
 def connected(size: int, source: np.ndarray, target: np.ndarray, *, strongly: bool = False) -> np.ndarray:
@@ -166,7 +173,7 @@ def root(parent: np.ndarray, item: int) -> int:
 
 @kernel
 def _components(size: int, source: np.ndarray, target: np.ndarray) -> np.ndarray:
-    parent = np.arange(size).astype(np.int32)
+    parent = numbers(size)
     for link in range(len(source)):
         a, b = root(parent, np.int64(source[link])), root(parent, np.int64(target[link]))
         parent[max(a, b)] = min(a, b)

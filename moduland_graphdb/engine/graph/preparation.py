@@ -14,6 +14,7 @@ from ...model.roles import Roles, shared_things
 from ...model.settings import flag_name
 from ...model.tables import id_order
 from ...model.weighing.rows import decided, rescales, weighed
+from ..memory import compact
 from . import super_nodes
 from .network import Network, build, sum_by_link
 
@@ -96,7 +97,9 @@ def prepare(data: NetworkData, options: Options) -> Prepared:
         else:
             _check_columns(table, columns, flag_name(name), reads.part[:-1])
             inputs[name] = table[columns].iloc[rows].set_axis(owner)
-    network = replace(network, ids=ids, activity=inputs.get("activity", network.activity))
+    network = replace(
+        network, ids=ids, weight=compact(network.weight), activity=inputs.get("activity", network.activity)
+    )
     roles = None
     if options.via or options.max_degree:
         roles = super_nodes.roles_of(network, is_thing, options.max_degree)

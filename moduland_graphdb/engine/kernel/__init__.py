@@ -12,6 +12,7 @@ __all__ = [
     "compile_notice",
     "folders",
     "inlined",
+    "inner",
     "kernel",
     "only",
     "prefetch",
@@ -30,9 +31,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     return Kernel(function)
 
 
+def inner(function: Callable[..., Any]) -> Any:
+    """A kernel that only other kernels call. It compiles sooner, as it need not take Python's values."""
+    return Kernel(function, no_cpython_wrapper=True)
+
+
 def inlined(function: Callable[..., Any]) -> Any:
     """A small part of other kernels that allocates nothing, and so need not count references to arrays."""
-    return Kernel(function, forceinline=True, _nrt=False)
+    return Kernel(function, forceinline=True, _nrt=False, no_cpython_wrapper=True)
 
 
 def vector_kernel(function: Callable[..., Any]) -> Any:

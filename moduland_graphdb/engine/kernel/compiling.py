@@ -1,16 +1,17 @@
 """Compiling a kernel with numba, which takes half a second to import."""
 
+import gc
 import pickle
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from types import FunctionType
 from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, serialize
+from numba.core import cgutils, serialize, types
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.extending import intrinsic
@@ -51,9 +52,33 @@ def dispatcher(
     """The function, compiled on first use. `called` are the dispatchers of the kernels that it calls."""
     names = {**function.__globals__, **called, "prefetch": _prefetch, "widest_vectors": _widest_vectors}
     twin = FunctionType(function.__code__, names, function.__name__, function.__defaults__)
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", **settings)(twin)
+    settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **settings}
+    compiled: Any = numba.njit(**settings)(twin)
     compiled._cache = _Cache(name, missed)
+    typed, built = compiled.get_call_template, compiled.compile
+
+    def get_call_template(arguments: Any, keywords: Any) -> Any:
+        # numba would compile the kernel again for each constant that another passes to it.
+        return typed(tuple(map(types.unliteral, arguments)), keywords)
+
+    def compile(signature: Any) -> Any:
+        with _without_collections():
+            return built(signature)
+
+    compiled.get_call_template, compiled.compile = get_call_template, compile
     return compiled
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """numba makes so many objects that looking for garbage among them takes a good part of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @intrinsic

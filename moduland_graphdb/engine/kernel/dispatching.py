@@ -48,6 +48,8 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         global _spent
+        if self.settings.get("no_cpython_wrapper"):  # numba would crash
+            raise TypeError(f"only kernels can call {self.function.__name__}")
         if not self._is_for_python(arguments):
             return (self._compiled or self.compiled)(*arguments)
         start = time.thread_time()

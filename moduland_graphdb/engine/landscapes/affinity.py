@@ -5,23 +5,27 @@ import numpy as np
 from ..context import Context
 from ..graph.network import Network
 from ..kernel import PREFETCH_FROM, kernel, prefetch
-from ..matrices import Rows
+from ..matrices import Rows, prune_row
 from ..partitions.components import groupings
 from ..partitions.one_scale import one_scale
-from ..partitions.overlaps import Belonging
+from ..partitions.overlaps import MOST_GROUPS, Belonging
 from .declaration import LandscapeMethod
 
 # The affinity of ends that share no group. Such a link is a valley, but it has a height and modules.
 _APART = 0.02
 
 
-def link_shares(network: Network, belonging: Belonging) -> tuple[np.ndarray, Rows]:
-    """Each link's height, and its shares of the groups."""
-    affinity, shares = _affinities(network.source, network.target, *belonging)
-    inside, strength = (network.sums(values)[0] for values in (network.weight * affinity, network.weight))
+def link_shares(network: Network, belonging: Belonging, most: int | None = None) -> tuple[np.ndarray, Rows]:
+    """Each link's height, and its shares of at most so many groups."""
+    height, shares = _affinities(network.source, network.target, *belonging, most or 2 * MOST_GROUPS)
+    inside, strength = (network.sums(values)[0] for values in (network.weight * height, network.weight))
     # The part of a node's weight that stays in its groups, with one more link inside so that it is never 0.
     depth = (1 + network.degree * inside / np.where(strength > 0, strength, 1)) / (1 + network.degree)
-    return network.weight * (affinity + _APART) * depth[network.source] * depth[network.target], shares
+    height += _APART
+    height *= network.weight
+    height *= depth[network.source]
+    height *= depth[network.target]
+    return height, shares
 
 
 def _heights(network: Network, context: Context) -> np.ndarray:
@@ -35,7 +39,7 @@ LANDSCAPE = LandscapeMethod(
 
 @kernel
 def _affinities(
-    source: np.ndarray, target: np.ndarray, nodes: Rows, likely: np.ndarray
+    source: np.ndarray, target: np.ndarray, nodes: Rows, likely: np.ndarray, most: int
 ) -> tuple[np.ndarray, Rows]:
     """A link belongs to the groups that its ends share. What `_APART` adds goes to all groups of either."""
     room = 0
@@ -74,5 +78,5 @@ def _affinities(
         for place in range(begin, at):
             common = together * both[place - begin] / total if total > 0 else 0.0
             value[place] = (common + _APART * value[place] / 2) / (together + _APART)
-        affinity[link], indptr[link + 1] = together, at
+        affinity[link], indptr[link + 1] = together, begin + prune_row(module, value, begin, at - begin, most)
     return affinity, Rows(indptr, module[: indptr[-1]], value[: indptr[-1]])

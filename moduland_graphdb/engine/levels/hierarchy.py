@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.outcome import Level, Links, Memberships, MethodState, Profile
+from ...model.outcome import Level, Memberships, MethodState, Profile
 from ...progress import SILENT, paced
 from .. import hills
 from ..context import Context
@@ -16,11 +16,10 @@ from ..matrices import Rows, a_member, inverse, rows_of
 from ..measures.effective import describe_modules
 from ..measures.memberships import projected, strongest
 from ..measures.profiles import profile, tiles_of
-from .module_network import effective_degrees, module_network, strongest_links
+from .module_network import module_network, strongest_links
 from .modules import HillCounts, NodeShares, find_modules
+from .ties import Ties, ties_of
 
-# How many links of each module a result keeps; the next level is computed before this cut.
-LINKS_KEPT = 10
 # In a level's state, where memberships are pruned: its `parents` before the cut at `min_share`.
 ASCENT = "ascent"
 
@@ -58,7 +57,7 @@ def build_hierarchy(
     above = module_network(network, current, context)
     with paced(context.progress, "hierarchy", network.links, 2e6):
         while True:
-            level = describe(members, influences, above, options.min_share)
+            level = describe(members, influences, ties_of(above), options.min_share)
             if ascend:
                 step = ascend([*found.levels, level], above, upper)
             else:
@@ -118,17 +117,16 @@ def _cut(side: NodeShares, min_share: float) -> Memberships:
     return strongest(side.shares, side.height, min_share)
 
 
-def describe(members: NodeShares, influences: NodeShares | None, above: Network, min_share: float) -> Level:
-    """A level without its parents. `above` is the network of its modules."""
+def describe(members: NodeShares, influences: NodeShares | None, ties: Ties, min_share: float) -> Level:
+    """A level without its parents."""
     centre, size, effective_size = describe_modules(members.shares, members.height)
-    kept = strongest_links(above, LINKS_KEPT)
     return Level(
         members=_cut(members, min_share),
         influences=None if influences is None else _cut(influences, min_share),
         centre=centre,
         size=size,
         effective_size=effective_size,
-        effective_degree=effective_degrees(above),
+        effective_degree=ties.effective_degree,
         parents=None,
-        links=Links(kept.source, kept.target, kept.weight),
+        links=ties.links,
     )

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...model.outcome import Level, Links, Memberships, MethodState, Profile
 from ...progress import paced
-from ..context import Context
+from ..context import Context, spans
 from ..graph.network import Network
 from ..matrices import Rows, sparse_of
 from ..measures.memberships import scattered
@@ -17,6 +17,8 @@ from ..partitions.null_model import Structure
 from ..tie_breaking import tiers
 from .hierarchy import ASCENT, Hierarchy
 from .modules import HillCounts
+
+_ALL = np.empty(0, int)  # stands for all rows of the only piece
 
 
 class Piece(NamedTuple):
@@ -47,9 +49,9 @@ class WholeHierarchy:
 
 
 def numbered(network: Network, whole: Hierarchy, context: Context) -> WholeHierarchy:
-    """The hierarchy of a network that was not cut into pieces."""
+    """The hierarchy of a network that was not cut into pieces. `whole` is spoilt."""
     with paced(context.progress, "numbering", network.links, 1e7):
-        return join(network, [Piece(np.arange(network.size), np.arange(network.links))], [whole])
+        return join(network, [Piece(np.arange(network.size), _ALL)], [whole])
 
 
 def join(network: Network, pieces: list[Piece], results: list[Hierarchy]) -> WholeHierarchy:
@@ -104,6 +106,8 @@ def _numbers(pieces: list[Piece], layer: tuple[Level, ...]) -> list[np.ndarray]:
 
 
 def _placed(rows: list[np.ndarray], values: list[np.ndarray]) -> np.ndarray:
+    if rows[0] is _ALL:
+        return values[0]
     result = np.concatenate(values)
     result[np.concatenate(rows)] = result.copy()
     return result
@@ -112,6 +116,10 @@ def _placed(rows: list[np.ndarray], values: list[np.ndarray]) -> np.ndarray:
 def _renumbered(
     rows: list[np.ndarray], parts: list[Memberships | None], numbers: list[np.ndarray]
 ) -> Memberships:
+    if rows[0] is _ALL and parts[0]:  # the links', which are too many to copy
+        for span in spans(len(module := parts[0].module), 1 << 16):
+            module[slice(*span)] = numbers[0][module[slice(*span)]]
+        return parts[0]
     present = [
         (own, part._replace(module=number[part.module]))
         for own, part, number in zip(rows, parts, numbers, strict=True)

@@ -3,11 +3,14 @@
 Nodes are measured against all nodes, and links against all links.
 """
 
+from functools import partial
+
 import numpy as np
 
 from ...progress import Advance
 from ..context import Workers, spans
 from ..kernel import kernel, vector_kernel, widest_vectors
+from ..loops import accumulate, filled
 from ..matrices import Rows, add_at, inverse
 
 # Rows that the dense kernels take at a time: few enough to stay in a core's cache.
@@ -152,10 +155,11 @@ def sparse_bridgeness(
     columns = overlapping_rows(strengths, modules)
     found = np.zeros(len(order))
     bands = spans(modules, max(modules // 64, 64))
-    parts = workers.map(lambda band: _module_bridgeness(strengths, columns, *band), bands)
+    parts = workers.map(partial(_module_bridgeness, strengths, columns), bands)
     for (begin, end), part in zip(bands, parts, strict=True):
         add_at(found, columns.module[columns.indptr[begin] : columns.indptr[end]], part)
         advance(2 * len(height) * len(part) // max(len(columns.module), 1))
+    del strengths, columns
     result = np.zeros(len(height))
     result[order] = found
     return result
@@ -167,7 +171,7 @@ def _by_strongest(shares: Rows, height: np.ndarray, modules: int) -> tuple[np.nd
 
     They are grouped by their strongest module, so that a module's rows lie close together in memory.
     """
-    best = np.full(len(height), -1, np.int32)
+    best = filled(len(height), -1)
     rows_before, entries_before = np.zeros(modules + 1, np.int64), np.zeros(modules + 1, np.int64)
     for row in range(len(height)):
         begin, end = shares.indptr[row], shares.indptr[row + 1]
@@ -178,7 +182,8 @@ def _by_strongest(shares: Rows, height: np.ndarray, modules: int) -> tuple[np.nd
             best[row] = shares.module[top]
             rows_before[best[row] + 1] += 1
             entries_before[best[row] + 1] += end - begin
-    rows_before, entries_before = np.cumsum(rows_before), np.cumsum(entries_before)
+    accumulate(rows_before)
+    accumulate(entries_before)
     order, indptr = np.empty(rows_before[-1], np.int32), np.zeros(rows_before[-1] + 1, np.int64)
     module, value = np.empty(entries_before[-1], np.int32), np.empty(entries_before[-1])
     for row in range(len(height)):
@@ -205,7 +210,7 @@ def overlapping_rows(matrix: Rows, modules: int) -> Rows:
         if matrix.indptr[row + 1] - matrix.indptr[row] > 1:
             for entry in range(matrix.indptr[row], matrix.indptr[row + 1]):
                 indptr[matrix.module[entry] + 1] += 1
-    indptr = np.cumsum(indptr)
+    accumulate(indptr)
     free = indptr[:-1].copy()
     rows, values = np.empty(indptr[-1], np.int32), np.empty(indptr[-1])
     for row in range(len(matrix.indptr) - 1):
@@ -218,8 +223,9 @@ def overlapping_rows(matrix: Rows, modules: int) -> Rows:
 
 
 @kernel
-def _module_bridgeness(strengths: Rows, columns: Rows, begin: int, end: int) -> np.ndarray:
-    """What each member of the modules from `begin` to `end` gets from their pairs with lower modules."""
+def _module_bridgeness(strengths: Rows, columns: Rows, band: tuple[int, int]) -> np.ndarray:
+    """What each member of a band of modules gets from their pairs with lower modules."""
+    begin, end = band
     offset = columns.indptr[begin]
     result = np.zeros(columns.indptr[end] - offset)
     total, met = np.zeros(end), np.empty(end, np.uint32)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..graph.network import Network
+from ..kernel import kernel
 from ..matrices import inverse
 
 _OF_SINGLE_NODES = 2.0
@@ -17,29 +18,46 @@ _OF_SINGLE_NODES = 2.0
 
 def brokerage(network: Network, labels: Sequence[np.ndarray]) -> np.ndarray:
     """From each node's strongest module at every level, or -1. Directions are ignored."""
-    size, source, target = network.size, network.source, network.target
-    # Any link carries contact, so a heavy one counts for more, but not in proportion.
-    weight = np.sqrt(network.weight)
+    size, links = network.size, (network.source, network.target, network.weight)
+    alone, ones = np.arange(size, dtype=np.int32), np.ones(size)
 
-    def at_ends(first: np.ndarray, second: np.ndarray, links: np.ndarray | slice = slice(None)) -> np.ndarray:
-        return np.bincount(source[links], first, size) + np.bincount(target[links], second, size)
+    def carried(label: np.ndarray, own: np.ndarray, other: np.ndarray) -> np.ndarray:
+        return np.asarray(_leaving(*links, label.astype(np.int32), own, other))
 
-    part = inverse(at_ends(weight, weight))
+    part = inverse(carried(alone, ones, 0 * ones))
     # Where all nodes are alike, each has one node's worth depending on it.
-    found = _OF_SINGLE_NODES * np.maximum(at_ends(weight * part[target], weight * part[source]) - 1 - 1e-9, 0)
+    found = _OF_SINGLE_NODES * np.maximum(carried(alone, 0 * ones, part) - 1 - 1e-9, 0)
     component, of_modules = network.component, np.zeros(size)
     whole = np.bincount(component)
     levels, before = np.zeros((2, len(whole)))
     for label in labels:
         label = np.where(label >= 0, label, label.max(initial=0) + 1 + np.arange(size))
-        between = np.flatnonzero(label[source] != label[target])
-        leaving, nodes = weight[between], np.bincount(label)[label].astype(float)
-        contact = np.bincount(label, at_ends(leaving, leaving, between))[label]
+        nodes = np.bincount(label)[label].astype(float)
+        contact = np.bincount(label, carried(label, ones, 0 * ones))[label]
         worth = nodes * (1 - nodes / whole[component]) * inverse(contact)
-        carried = leaving * (worth[source[between]] + worth[target[between]])
         # A component's levels are repeated to line up with those of others, and count once.
         modules = np.bincount(component, 1 / nodes).round().astype(float)
         is_new, before = (modules != before) & (modules > 1), modules
-        of_modules += at_ends(carried, carried, between) * is_new[component]
+        of_modules += carried(label, worth, worth) * is_new[component]
         levels += is_new
     return np.asarray(found + of_modules * inverse(levels)[component])
+
+
+@kernel
+def _leaving(
+    source: np.ndarray,
+    target: np.ndarray,
+    weight: np.ndarray,
+    label: np.ndarray,
+    own: np.ndarray,
+    other: np.ndarray,
+) -> np.ndarray:
+    """For each node, its links that leave its group, times a value at its end plus one at the other."""
+    total = np.zeros(len(label))
+    for link in range(len(source)):
+        a, b = source[link], target[link]
+        if label[a] != label[b]:
+            contact = np.sqrt(weight[link])  # a heavy link carries more, but not in proportion
+            total[a] += contact * (own[a] + other[b])
+            total[b] += contact * (own[b] + other[a])
+    return total

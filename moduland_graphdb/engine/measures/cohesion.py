@@ -8,6 +8,7 @@ from scipy.special import gammaln, xlogy
 
 from ...model.measures import CONDUCTANCE, DENSITY, SIGNIFICANCE, VOLUME
 from ..graph.network import Network
+from .tallies import tally
 
 _CAP = 0.9  # a quantile
 
@@ -21,28 +22,18 @@ class Cohesion(NamedTuple):
 
 def cohesion(network: Network, label: np.ndarray, count: int) -> Cohesion:
     """A module is here the nodes that have it as their strongest. -1 stands for none."""
-    start, end = label[network.source] + 1, label[network.target] + 1
-    own = np.where(start == end, start, 0)
-
-    def sums(weight: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
-        inside, out, into = (
-            np.bincount(each, weight, count + 1)[1:].astype(float) for each in (own, start, end)
-        )
-        return 2 * inside, out + into
-
     nodes, total = np.bincount(label + 1, minlength=count + 1)[1:].astype(float), 2 * network.weight.sum()
-    ends, degree = sums(None)
+    ends, degree, inside, volume = tally(network, label, count)
     weighted = bool(network.links and np.ptp(network.weight))
-    inside, volume = (
-        sums(network.weight)
-        if weighted
-        else (each * total / max(2 * network.links, 1) for each in (ends, degree))
-    )
+    if not weighted:
+        inside, volume = (each * total / max(2 * network.links, 1) for each in (ends, degree))
     saved = _saved(ends, degree, 2.0 * network.links)
     if weighted:
         # The bound is for counts, whose tail is short, so one heavy link would pass for a group.
         capped = replace(network, weight=np.minimum(network.weight, np.quantile(network.weight, _CAP)))
-        saved = np.maximum(saved, _saved(*sums(capped.weight), 2 * capped.weight.sum()) / sign_of(capped))
+        saved = np.maximum(
+            saved, _saved(*tally(capped, label, count)[2:], 2 * capped.weight.sum()) / sign_of(capped)
+        )
     # We took the best of all sets of this size, so chance gets as many tries.
     tries = gammaln(network.size + 1) - gammaln(nodes + 1) - gammaln(network.size - nodes + 1)
     smaller = np.minimum(volume, total - volume)
@@ -63,7 +54,12 @@ def sign_of(network: Network) -> float:
     total, pairs = network.weight.sum(), network.size * (network.size - 1) / (1 if network.directed else 2)
     if not total:
         return 1.0
-    return float(max(np.square(network.weight).sum() / total - total / pairs, 1e-3 * total / network.links))
+    return float(
+        max(
+            np.einsum("i,i", network.weight, network.weight) / total - total / pairs,
+            1e-3 * total / network.links,
+        )
+    )
 
 
 def _saved(inside: np.ndarray, volume: np.ndarray, total: float) -> np.ndarray:

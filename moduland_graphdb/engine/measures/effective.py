@@ -55,7 +55,9 @@ def _describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[n
             module, strength = shares.module[entry], shares.value[entry] * height[node]
             size[module] += strength
             peak[module] = max(peak[module], strength)
-    centre = np.full(modules, -1)
+    centre = np.zeros(modules, np.int64)
+    for module in range(modules):
+        centre[module] = -1
     for node in range(len(height)):
         for entry in range(shares.indptr[node], shares.indptr[node + 1]):
             module, strength = shares.module[entry], shares.value[entry] * height[node]
@@ -63,7 +65,9 @@ def _describe_modules(shares: Rows, height: np.ndarray, modules: int) -> tuple[n
                 centre[module] = node
             if strength > 1e-20 * size[module]:
                 entropy[module] -= strength / size[module] * np.log(strength / size[module])
-    return centre, size, np.array([np.exp(each) for each in entropy])
+    for module in range(modules):
+        entropy[module] = np.exp(entropy[module])
+    return centre, size, entropy
 
 
 def entropies(shares: np.ndarray) -> np.ndarray:

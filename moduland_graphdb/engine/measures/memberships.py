@@ -42,29 +42,36 @@ def _with_centres(kept: Matrix, height: np.ndarray, unpruned: Callable[[np.ndarr
 
 def strongest(shares: Matrix, height: np.ndarray, min_share: float) -> Memberships:
     """Each row's memberships of at least `min_share`, and its strongest in any case."""
-    least = min_share * (1 - TOLERANCE)
-    indptr, module, share = _strongest(rows_of(shares, least), least)
-    return Memberships(indptr, module, share * np.repeat(height, np.diff(indptr)), share)
+    rows = rows_of(shares, min_share * (1 - TOLERANCE))
+    indptr, module, strength, share = cut_down(Rows(*(each.copy() for each in rows)), height, min_share)
+    return Memberships(indptr, module.copy(), strength, share.copy())
+
+
+def cut_down(shares: Rows, height: np.ndarray, min_share: float) -> Memberships:
+    """The same in the memory of `shares`, which are spoilt."""
+    return Memberships(*_cut_down(shares, height, min_share * (1 - TOLERANCE)))
 
 
 @kernel
-def _strongest(shares: Rows, least: float) -> tuple[np.ndarray, ...]:
-    indptr = np.zeros(len(shares.indptr), np.int64)
-    module, share = np.empty(len(shares.value), np.int32), np.empty(len(shares.value))
+def _cut_down(shares: Rows, height: np.ndarray, least: float) -> tuple[np.ndarray, ...]:
+    indptr, module, share = shares
+    begin = end = 0
     for row in range(len(indptr) - 1):
-        best = 0.0
-        for entry in range(shares.indptr[row], shares.indptr[row + 1]):
-            best = max(best, shares.value[entry])
+        best, at = 0.0, end
+        for entry in range(begin, indptr[row + 1]):
+            best = max(best, share[entry])
         floor = min(least, best * (1 - TOLERANCE))
-        at = end = indptr[row]
-        for entry in range(shares.indptr[row], shares.indptr[row + 1]):
-            if shares.value[entry] >= floor:
-                module[end], share[end] = shares.module[entry], shares.value[entry]
-                end += 1
+        for entry in range(begin, indptr[row + 1]):
+            module[end], share[end] = module[entry], share[entry]
+            end += share[end] >= floor
         if end - at > 1:
             end = at + keep_strongest(module, share, at, end - at, end - at if best >= least else 1)
-        indptr[row + 1] = end
-    return indptr, module[: indptr[-1]].copy(), share[: indptr[-1]].copy()
+        begin, indptr[row + 1] = indptr[row + 1], end
+    strength = np.empty(end)
+    for row in range(len(indptr) - 1):
+        for entry in range(indptr[row], indptr[row + 1]):
+            strength[entry] = share[entry] * height[row]
+    return indptr, module[:end], strength, share[:end]
 
 
 def scattered(count: int, parts: Sequence[tuple[np.ndarray, Memberships]]) -> Memberships:

@@ -5,7 +5,8 @@ import numpy as np
 from ...model.outcome import Memberships, Profile
 from ..context import Context, spans
 from ..hills.assigning.assignment import TILE, Tiles
-from ..matrices import Matrix, rows_of
+from ..matrices import Matrix, Rows, rows_of
+from ..memory import narrowed
 from .bridgeness import (
     common_areas,
     dense_bridgeness,
@@ -16,7 +17,7 @@ from .bridgeness import (
     worth_of,
 )
 from .effective import effective_numbers, entropies
-from .memberships import scattered, strongest
+from .memberships import cut_down, scattered, strongest
 
 
 def tiles_of(shares: Matrix) -> Tiles:
@@ -25,6 +26,21 @@ def tiles_of(shares: Matrix) -> Tiles:
     if isinstance(shares, np.ndarray):
         return lambda: ((np.arange(*span), shares[slice(*span)]) for span in spans(count, TILE))
     return np.arange(count), shares
+
+
+def link_bridgeness(shares: Rows, height: np.ndarray, modules: int, context: Context) -> np.ndarray:
+    """For sparse shares with a row for each link."""
+    with context.progress.stage("measuring links", 2 * len(height)) as advance:
+        return narrowed(sparse_bridgeness(shares, height, modules, context.workers, advance), len(height))
+
+
+def link_profile(shares: Rows, height: np.ndarray, bridgeness: np.ndarray, min_share: float) -> Profile:
+    """The rest of their `profile`. The shares become its memberships, and so are spoilt."""
+    count = len(height)
+    overlap = narrowed(effective_numbers(shares.indptr, shares.value), count)
+    indptr, module, strength, share = cut_down(shares, height, min_share)
+    indptr = narrowed(indptr, count)
+    return Profile(height, overlap, bridgeness, Memberships(indptr, module, strength, narrowed(share, count)))
 
 
 def profile(what: str, tiles: Tiles, height: np.ndarray, modules: int, context: Context) -> Profile:

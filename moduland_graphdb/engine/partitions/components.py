@@ -1,6 +1,6 @@
 """The scales of every component, put together as the levels of the whole network."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,15 @@ from pandas.util import hash_array
 from ..context import Context, Workers
 from ..graph.network import Network, groups_of
 from ..matrices import Rows
-from .ensemble import LARGE_FROM_LINKS, Ensemble, csr_graph
+from .ensemble import LARGE_FROM_LINKS, Ensemble, csr_graph, is_large, is_small
 from .evidence import found_again
+from .layout import laid_out
+from .leiden import CsrGraph
 from .overlaps import Belonging, Overlaps, belonging
 
 SMALLEST = 4  # fewer nodes can't make two groups
 _SHARED_FROM_LINKS = 2000  # a smaller component stays on one thread, beside others
-_SWEEPS = 6
+_LAID_OUT_FROM_NODES = 400_000
 _RUNS_A_COMPONENT = 20  # besides its ensemble's, about; only progress depends on it
 _WITNESSES = 8
 
@@ -59,7 +61,10 @@ class Groupings(NamedTuple):
 
 
 class Component(NamedTuple):
-    """One component as a network of its own, its nodes' places in the whole, and its nodes' keys."""
+    """One component as a network of its own, and its nodes' keys.
+
+    `nodes` are the places in the whole of its ensemble's nodes, which may be in another order.
+    """
 
     network: Network
     nodes: np.ndarray
@@ -79,7 +84,7 @@ def groupings(
     whole: np.ndarray | bool = False,
 ) -> Groupings:
     """Components are grouped each by itself. Their best levels are lined up, by repeating their level 0."""
-    found, nodes = of_components(network, context, find, whole)
+    found, nodes = of_components(network, context, find, whole, afresh=True)
     best = max(each.best for each in found)
     depth = best + max(len(each.levels) - each.best for each in found)
     depth = min(depth, context.options.levels or depth)
@@ -91,26 +96,29 @@ def of_components(
     context: Context,
     find: Callable[[Component, Ensemble], Scales],
     whole: np.ndarray | bool = False,
+    *,
+    afresh: bool = False,
 ) -> tuple[list[Groupings], np.ndarray]:
     """Each component's levels, from the partitions that `find` gives; and the nodes of each in turn.
 
-    `whole` marks components that are known to be one group.
+    `whole` marks components that are known to be one group. `afresh` says that there will be many runs.
     """
     sizes, seed = np.bincount(network.component), context.options.seed
     is_open = (sizes >= SMALLEST) & ~np.asarray(whole)
     count = int(is_open.sum())
-    place = np.where(is_open, np.cumsum(is_open) - 1, count)[network.component]
-    members = zip(
-        *(groups_of(each, count + 1)[:count] for each in (place, place[network.source])), strict=True
-    )
-    parts = sorted(members, key=lambda part: -len(part[1]))
+    place = np.where(is_open, np.cumsum(is_open) - 1, count).astype(np.int32)[network.component]
+    parts = sorted(_parts(network, place, count), key=lambda part: -len(part[1]))
     large = sum(len(links) >= _SHARED_FROM_LINKS for _, links in parts)
     found = []
     with context.progress.stage("partitions", sum(len(links) for _, links in parts)) as advance:
-        for part in parts[:large]:
+        for number, part in enumerate(parts[:large]):
             component = _component(network, *part)
             ensemble = _ensemble(component, seed, context.workers)
-            with ensemble.reporting(advance, ensemble.runs + _RUNS_A_COMPONENT):
+            if afresh and component.network.size >= _LAID_OUT_FROM_NODES:
+                order, ensemble.graph = laid_out(ensemble.graph, seed)
+                component = component._replace(nodes=component.nodes[order])
+                parts[number] = component.nodes, part[1]
+            with ensemble.reporting(advance, ensemble.usual_runs + _RUNS_A_COMPONENT):
                 found.append(_overlapping(component, ensemble, *find(component, ensemble)))
         bundles = [parts[start : start + 64] for start in range(large, len(parts), 64)]
         tasks = ([_component(network, *part) for part in bundle] for bundle in bundles)
@@ -131,6 +139,13 @@ def lined_up(found: list[Groupings], nodes: np.ndarray, best: int, depth: int) -
         return each.levels[level and np.clip(level - best + each.best, 0, len(each.levels) - 1)]
 
     return [_joined([at(level, each) for each in found], nodes) for level in range(depth)]
+
+
+def _parts(network: Network, place: np.ndarray, count: int) -> Iterable[tuple[np.ndarray, np.ndarray]]:
+    """The nodes and the links at each place under `count`."""
+    if count == 1 and not place.any():  # only their number is asked for then
+        return [(np.arange(network.size), np.broadcast_to(0, network.links))]
+    return zip(*(groups_of(each, count + 1)[:count] for each in (place, place[network.source])), strict=True)
 
 
 def _component(network: Network, nodes: np.ndarray, links: np.ndarray) -> Component:
@@ -156,15 +171,24 @@ def _of_small(
 
 
 def _overlapping(component: Component, ensemble: Ensemble, levels: list[Partition], best: int) -> Groupings:
+    # The threads share out either the levels or each level's nodes.
+    by_nodes = len(levels) == 1 or ensemble.is_large
+    outer, inner = (Workers(), ensemble.workers) if by_nodes else (ensemble.workers, Workers())
+
     def grouping(number: int) -> Grouping:
         label, stability, resolution, overlaps = levels[number]
         if len(stability) == 1:
             return without_overlaps(label)
-        sweeps = _SWEEPS if not ensemble.is_large else 1 if number else 2
+        sweeps = sweeps_for(ensemble.graph, number)
         price = np.full(len(stability), resolution / (2 * component.network.weight.sum()))
-        return Grouping(overlaps(ensemble.graph, label, sweeps), stability, price)
+        return Grouping(overlaps(ensemble.graph, label, sweeps, inner), stability, price)
 
-    return Groupings(list(ensemble.workers.map(grouping, range(len(levels)))), best)
+    return Groupings(list(outer.map(grouping, range(len(levels)))), best)
+
+
+def sweeps_for(graph: CsrGraph, level: int) -> int:
+    """How often the overlaps of a level are found anew from those before."""
+    return (1 if level else 2) if is_large(graph) else 6 if is_small(graph) else 3
 
 
 def without_overlaps(label: np.ndarray) -> Grouping:

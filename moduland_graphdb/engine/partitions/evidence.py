@@ -73,11 +73,22 @@ def common(first: np.ndarray, second: np.ndarray) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(first)), (first, second)))
 
 
+def _common(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and entries of `common`, in order. For a small network this is far quicker."""
+    pairs, counts = np.unique(first.astype(np.int64) << 32 | second, return_counts=True)
+    return pairs >> 32, pairs & 0xFFFFFFFF, counts
+
+
+def intersection(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The partition that has two nodes together if both of these have."""
+    return np.unique(first.astype(np.int64) << 32 | second, return_inverse=True)[1].astype(np.int32)
+
+
 def majority(label: np.ndarray, other: np.ndarray) -> np.ndarray:
     """For each group, the group of another partition that has most of its nodes."""
-    shared = common(label, other).tocoo()
+    ours, theirs, shared = _common(label, other)
     return np.asarray(
-        shared.col[np.lexsort((-shared.data, shared.row))][np.unique(shared.row, return_index=True)[1]]
+        theirs[np.lexsort((-shared, ours))][np.flatnonzero(np.diff(ours, prepend=-1))], np.int32
     )
 
 
@@ -87,15 +98,16 @@ def agreement(first: np.ndarray, second: np.ndarray) -> float:
     def entropy(counts: np.ndarray) -> float:
         return float(entr(counts / len(first)).sum())
 
+    if np.array_equal(first, second):
+        return 1.0
     apart = entropy(np.bincount(first)) + entropy(np.bincount(second))
-    shuffled = entropy(common(first, np.random.default_rng(0).permutation(second)).data)
+    shuffled = entropy(_common(first, np.random.default_rng(0).permutation(second))[2])
     room = shuffled - apart / 2
-    return max((shuffled - entropy(common(first, second).data)) / room, 0.0) if room > 1e-9 else 1.0
+    return max((shuffled - entropy(_common(first, second)[2])) / room, 0.0) if room > 1e-9 else 1.0
 
 
 def found_again(label: np.ndarray, other: np.ndarray) -> np.ndarray:
     """For each group, the Jaccard index with its closest match in another partition (Hennig, 2007)."""
-    shared = common(label, other)
-    own = np.repeat(np.bincount(label), np.diff(shared.indptr))
-    index = shared.data / (own + np.bincount(other)[shared.indices] - shared.data)
-    return np.maximum.reduceat(index, shared.indptr[:-1])
+    ours, theirs, shared = _common(label, other)
+    index = shared / (np.bincount(label)[ours] + np.bincount(other)[theirs] - shared)
+    return np.maximum.reduceat(index, np.flatnonzero(np.diff(ours, prepend=-1)))

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..graph.network import root
-from ..kernel import PREFETCH_FROM, inlined, kernel, prefetch
+from ..kernel import PREFETCH_FROM, inlined, inner, kernel, prefetch
+from ..loops import accumulate, counts, filled, numbers, taken
 from .visit_order import NO_KEYS, keyed_order, keys_of_groups, shuffled_order
 
 NO_SKEW = np.empty(0)
 
 
 class CsrGraph(NamedTuple):
-    """Undirected links as each node sees them, in half of `Adjacency`'s memory.
+    """Undirected links as each node sees them, in half of `Adjacency`'s memory. No neighbour is repeated.
 
     `volume` is what a node counts for in chance: its summed weight, with the links inside it if it stands
     for several. With `keys`, a node's turn follows from its key and the seed, whatever other nodes there are.
@@ -59,15 +60,15 @@ def after_moves(
 @kernel
 def without_singletons(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
     """The groups, after each node that is one by itself has joined the one that it has most links to."""
-    label, members, pull = label.copy(), np.bincount(label), np.zeros(len(label))
+    label, members, pull = label.copy(), counts(label), np.zeros(len(label))
     for node in range(len(label)):
         own = label[node]
         if members[own] == 1:
-            around = graph.neighbour[graph.indptr[node] : graph.indptr[node + 1]]
-            for place, other in enumerate(around):
-                pull[label[other]] += graph.weight[graph.indptr[node] + place]
+            for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+                pull[label[graph.neighbour[entry]]] += graph.weight[entry]
             most = 0.0
-            for other in around:
+            for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+                other = graph.neighbour[entry]
                 if pull[label[other]] > most:
                     most, label[node] = pull[label[other]], label[other]
                 pull[label[other]] = 0
@@ -81,7 +82,7 @@ def without_singletons(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
 def iterate(whole: CsrGraph, start: np.ndarray, cost: float, state: np.ndarray) -> np.ndarray:
     """One iteration. `cost` is the resolution over the summed volume, and `state` is the generator's."""
     graph, label = whole, start.copy()
-    place = np.arange(len(start)).astype(np.int32)
+    place = numbers(len(start))
     while True:
         order = keyed_order(graph.keys, state) if len(graph.keys) else shuffled_order(len(label), state)
         _move(graph, label, cost, order, True)
@@ -96,32 +97,35 @@ def iterate(whole: CsrGraph, start: np.ndarray, cost: float, state: np.ndarray) 
         for node in range(len(place)):
             place[node] = part[place[node]]
         graph, label = contract(graph, part, count), above
-    label = pieces(graph, label)[place]
+    label = taken(pieces(graph, label), place)
     renumber(label)
     return label
 
 
 @inlined
 def _best(
-    met: np.ndarray, count: int, pull: np.ndarray, held: np.ndarray, price: float, best: Any, most: float
+    met: np.ndarray,
+    count: Any,
+    pull: np.ndarray,
+    held: np.ndarray,
+    price: float,
+    skews: np.ndarray,
+    bonus: float,
+    best: Any,
+    most: float,
 ) -> tuple[Any, float]:
-    """Of the groups met, the one that gains most, if it beats `best`; and its gain. Clears their `pull`."""
+    """Of the groups met, the one that gains most, if it beats `best`; and its gain. Clears their `pull`.
+
+    A group may be listed again, and then can't win. Chance links a sender to senders less often, so with
+    directions such links get a `bonus`.
+    """
     for place in range(count):
         group = met[place]
         gain = pull[group] - price * held[group]
-        if gain > most:
-            best, most = group, gain
-        pull[group] = 0
+        if len(skews):
+            gain += bonus * skews[group]
+        best, most, pull[group] = group if gain > most else best, max(most, gain), 0
     return best, most
-
-
-@inlined
-def _allow_for_direction(
-    met: np.ndarray, count: int, pull: np.ndarray, skews: np.ndarray, price: float
-) -> None:
-    """Chance links a sender to senders less often, so such links count for more."""
-    for place in range(count):
-        pull[met[place]] += price * skews[met[place]]
 
 
 @inlined
@@ -164,10 +168,10 @@ def _move(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray, ma
             empty[empties] = group
             empties += 1
     pull, met = np.zeros(size, np.float32), np.empty(size + 1, np.uint32)
-    queue, queued = np.zeros(size, np.int32), np.zeros(size, np.bool_)
+    queue, queued = np.zeros(size + 1, np.int32), np.zeros(size, np.bool_)  # a ring with a place to spare
     for place in range(len(order)):
         queue[place], queued[order[place]] = order[place], True
-    head, tail, waiting = 0, len(order) % size, len(order)
+    head, tail, waiting = 0, len(order), len(order)
     while waiting:
         if size >= PREFETCH_FROM:
             node = np.uint32(_foresee(graph, label, queue, head))
@@ -177,22 +181,21 @@ def _move(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray, ma
                 prefetch(held, group)
                 prefetch(queued, neighbour[entry])
         node = np.uint32(queue[head])
-        head, waiting, queued[node] = head + 1 if head + 1 < size else 0, waiting - 1, False
-        own, count = np.uint32(label[node]), 0
-        for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-            group = np.uint32(label[neighbour[entry]])
-            met[count] = group
-            count += pull[group] == 0
-            pull[group] += weight[entry]
-        price = cost * volume[node]
+        head, waiting, queued[node] = head + 1 if head < size else 0, waiting - 1, False
+        own, first = np.uint32(label[node]), np.uint64(indptr[node])
+        count = np.uint64(indptr[node + 1]) - first
+        for turn in range(count):
+            group = np.uint32(label[neighbour[first + turn]])
+            met[turn] = group
+            pull[group] += weight[first + turn]
+        price, bonus = cost * volume[node], cost * skew[node] if directed else 0.0
         held[own] -= volume[node]
         # Staying wins by more than rounding can give, or two nodes might swap for ever.
         staying = pull[own] - price * held[own] + 1e-6 * pull[own]
         if directed:
             skews[own] -= skew[node]
-            staying += cost * skew[node] * skews[own] + 1e-6 * price * held[own]
-            _allow_for_direction(met, count, pull, skews, cost * skew[node])
-        best, most = _best(met, count, pull, held, price, own, staying)
+            staying += bonus * skews[own] + 1e-6 * price * held[own]
+        best, most = _best(met, count, pull, held, price, skews, bonus, own, staying)
         if may_leave and most < 0 and members[own] > 1:
             empties -= 1
             best = np.uint32(empty[empties])
@@ -208,45 +211,47 @@ def _move(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray, ma
                 empties += 1
             for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
                 other = neighbour[entry]
-                if not queued[other] and label[other] != best:
-                    queue[tail], queued[other] = other, True
-                    tail, waiting = tail + 1 if tail + 1 < size else 0, waiting + 1
+                # Without a branch, which the processor could not foresee.
+                due = (label[other] != best) > queued[other]
+                queue[np.uint64(tail)], queued[other] = other, queued[other] | due
+                tail, waiting = tail + due if tail + due <= size else 0, waiting + due
 
 
-@kernel
+@inner
 def _refine(graph: CsrGraph, label: np.ndarray, cost: float, order: np.ndarray) -> np.ndarray:
     """Parts of the groups: each node that is still alone joins the part of its group that gains most."""
     indptr, neighbour, weight, volume, _, skew = graph
     size, skews = len(label), skew.copy()
-    part, held, alone = np.arange(size).astype(np.int32), volume.copy(), np.ones(size, np.bool_)
-    pull, met = np.zeros(size, np.float32), np.empty(size + 1, np.uint32)
+    part, held, joined = numbers(size), volume.copy(), np.zeros(size, np.bool_)
+    pull, met, inside = np.zeros(size, np.float32), np.empty(size, np.uint32), np.empty(size, np.uint32)
     for at in range(size):
         node = np.uint32(order[at])
-        if not alone[node]:
+        if size >= PREFETCH_FROM:
+            _foresee(graph, label, order, at)
+        if joined[node]:
             continue
-        count = 0
+        own, count = label[node], 0
         for entry in range(np.uint64(indptr[node]), np.uint64(indptr[node + 1])):
-            other = neighbour[entry]
-            if label[other] == label[node]:
-                group = np.uint32(part[other])
-                met[count] = group
-                count += pull[group] == 0
-                pull[group] += weight[entry]
-        if len(skew):
-            _allow_for_direction(met, count, pull, skews, cost * skew[node])
-        best = _best(met, count, pull, held, cost * volume[node], node, 0.0)[0]
+            inside[np.uint64(count)] = entry
+            count += label[neighbour[entry]] == own
+        for place in range(count):
+            group = np.uint32(part[neighbour[inside[place]]])
+            met[place] = group
+            pull[group] += weight[inside[place]]
+        bonus = cost * skew[node] if len(skew) else 0.0
+        best = _best(met, np.uint64(count), pull, held, cost * volume[node], skews, bonus, node, 0.0)[0]
         if best != node:
-            part[node], alone[node], alone[best] = best, False, False
+            part[node], joined[node], joined[best] = best, True, True
             held[best] += volume[node]
             if len(skew):
                 skews[best] += skew[node]
     return part
 
 
-@kernel
+@inner
 def renumber(label: np.ndarray) -> int:
     """Number labels under `len(label)` from 0, in place, in the order in which they come. Counts them."""
-    new, count = np.full(len(label), -1, np.int32), 0
+    new, count = filled(len(label), -1), 0
     for node in range(len(label)):
         if new[label[node]] < 0:
             new[label[node]] = count
@@ -258,7 +263,7 @@ def renumber(label: np.ndarray) -> int:
 @kernel
 def pieces(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
     """The groups, each split into its connected pieces."""
-    parent = np.arange(len(label)).astype(np.int32)
+    parent = numbers(len(label))
     for node in range(len(label)):
         for entry in range(graph.indptr[node], graph.indptr[node + 1]):
             other = np.int64(graph.neighbour[entry])
@@ -277,11 +282,11 @@ def contract(graph: CsrGraph, label: np.ndarray, count: int) -> CsrGraph:
     first = np.zeros(count + 2, np.int64)
     for node in range(len(label)):
         first[label[node] + 2] += 1
-    first = np.cumsum(first)
-    members = np.empty(len(label), np.uint32)
-    for node in range(len(label)):
-        members[first[label[node] + 1]] = node
-        first[label[node] + 1] += 1
+    accumulate(first)
+    members = np.empty(len(label), np.int32)
+    for each in range(len(label)):
+        members[first[label[each] + 1]] = each
+        first[label[each] + 1] += 1
     indptr, volume, pull = np.zeros(count + 1, np.int64), np.zeros(count), np.zeros(count, np.float32)
     neighbour, weight = np.empty(len(graph.weight) + 1, np.uint32), np.empty(len(graph.weight), np.float32)
     end = 0
@@ -292,11 +297,11 @@ def contract(graph: CsrGraph, label: np.ndarray, count: int) -> CsrGraph:
                 coming = np.uint32(_foresee(graph, label, members, at))
                 for entry in range(np.uint64(graph.indptr[coming]), np.uint64(graph.indptr[coming + 1])):
                     prefetch(pull, label[graph.neighbour[entry]])
-            node = members[at]
+            node = np.uint32(members[at])
             volume[group] += graph.volume[node]
             for entry in range(np.uint64(graph.indptr[node]), np.uint64(graph.indptr[node + 1])):
                 other = np.uint32(label[graph.neighbour[entry]])
-                neighbour[end] = other
+                neighbour[np.uint64(end)] = other
                 end += pull[other] == 0
                 pull[other] += graph.weight[entry]
         pull[group] = 0
@@ -304,7 +309,7 @@ def contract(graph: CsrGraph, label: np.ndarray, count: int) -> CsrGraph:
             weight[entry], pull[neighbour[entry]] = pull[neighbour[entry]], 0
         indptr[group + 1] = end
     skew = np.zeros(count if len(graph.skew) else 0)
-    for node in range(len(graph.skew)):
-        skew[label[node]] += graph.skew[node]
+    for each in range(len(graph.skew)):
+        skew[label[each]] += graph.skew[each]
     keys = keys_of_groups(graph.keys, label, count)
     return CsrGraph(indptr, neighbour[:end], weight[:end], volume, keys, skew)

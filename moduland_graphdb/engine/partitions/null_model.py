@@ -10,10 +10,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..context import Workers
-from ..graph.network import Network, build, connected, root
-from ..kernel import kernel
+from ..graph.network import Network, build, connected, group_count, root
+from ..kernel import inlined, kernel
+from ..loops import numbers
+from ..measures.tallies import tally
 from .ensemble import csr_graph
-from .evidence import crossing, modularity
+from .evidence import modularity
 from .leiden import CsrGraph, leiden
 
 Structure = Literal["clear", "weak", "none"]
@@ -83,20 +85,21 @@ def deviations_from_chance(network: Network, graph: CsrGraph, workers: Workers) 
 def _judged(
     network: Network, partitions: list[np.ndarray], shuffles: list[_Shuffle], workers: Workers
 ) -> Verdict:
-    graph = csr_graph(network)
     random = list(workers.map(lambda shuffle: _by_chance(network, shuffle), shuffles))
     mean, spread = float(np.mean(random)), _DEVIATIONS * float(np.std(random, ddof=1))
 
     def verdict(label: np.ndarray) -> Verdict:
-        found = float(modularity(graph, label))
+        *_, inside, volume = tally(network, label, group_count(label))
+        kept = float(inside.sum() / volume.sum())
+        found = kept - float(np.square(volume / volume.sum()).sum())
         if found <= mean + max(spread, _LEAST):
             return Verdict("none", found, mean)
-        ceiling = found + 2 * crossing(graph, label) / graph.volume.sum()  # if no link left these groups
+        ceiling = found + 1 - kept  # if no link left these groups
         return Verdict("clear" if found >= mean + _CLEAR * (ceiling - mean) else "weak", found, mean)
 
     verdicts = [verdict(label) for label in partitions]
     if all(each.structure != "clear" for each in verdicts):
-        verdicts.append(verdict(leiden(graph, 1.0, 0, 2)))
+        verdicts.append(verdict(leiden(csr_graph(network), 1.0, 0, 2)))
     return max(verdicts, key=lambda each: (each.structure == "clear", each.modularity))
 
 
@@ -133,21 +136,38 @@ def _by_chance(network: Network, shuffle: _Shuffle) -> float:
 @kernel
 def _mend(source: np.ndarray, target: np.ndarray, partners: np.ndarray) -> None:
     """Swap ends between loops or repeated links and other links. Left in, they would pass for groups."""
-    sound, taken = np.zeros(len(source), np.bool_), {_pair(0, 0)}
+    sound, unsound, count = np.zeros(len(source), np.bool_), np.empty(len(source), np.int64), 0
+    taken = np.zeros(4 * len(source) + 1, np.int64)  # a hash table of pairs; minus a pair was once there
     for link in range(len(source)):
-        sound[link] = source[link] != target[link] and _pair(source[link], target[link]) not in taken
-        taken.add(_pair(source[link], target[link]))
-    unsound = np.flatnonzero(~sound)
-    for turn in range(len(partners) if len(unsound) else 0):
-        link, other = unsound[turn % len(unsound)], partners[turn]
+        pair = _pair(source[link], target[link])
+        sound[link] = source[link] != target[link] and taken[_slot(taken, pair)] != pair
+        taken[_slot(taken, pair)], unsound[count] = pair, link
+        count += not sound[link]
+    for turn in range(len(partners) if count else 0):
+        link, other = unsound[turn % count], partners[turn]
+        if sound[link] or not sound[other]:
+            continue
         a, b, c, d = source[link], target[link], source[other], target[other]
-        if sound[other] and not sound[link] and a != d and c != b and _pair(a, d) != _pair(c, b):
-            if _pair(a, d) in taken or _pair(c, b) in taken:
-                continue
-            taken.remove(_pair(c, d))
-            taken.add(_pair(a, d))
-            taken.add(_pair(c, b))
+        one, two = _pair(a, d), _pair(c, b)
+        if (
+            a != d
+            and c != b
+            and one != two
+            and taken[_slot(taken, one)] <= 0
+            and taken[_slot(taken, two)] <= 0
+        ):
+            for pair in (-_pair(c, d), one, two):
+                taken[_slot(taken, abs(pair))] = pair
             target[link], target[other], sound[link] = d, b, True
+
+
+@inlined
+def _slot(table: np.ndarray, pair: int) -> int:
+    """Where a pair is, or would go."""
+    at = ((pair >> 31) * 1_000_003 + (pair & 0x7FFFFFFF) * 7919) % len(table)
+    while table[at] and abs(table[at]) != pair:
+        at = at + 1 if at + 1 < len(table) else 0
+    return at
 
 
 @kernel
@@ -156,20 +176,25 @@ def _connect(source: np.ndarray, target: np.ndarray, size: int, pieces: int) -> 
 
     Each swap spends a link that closes a cycle in the largest component, and hangs another component on it.
     """
-    parent, spare = np.arange(size), np.zeros(len(source), np.bool_)
+    parent, spare = numbers(size), np.zeros(len(source), np.bool_)
     for link in range(len(source)):
         a, b = root(parent, source[link]), root(parent, target[link])
         parent[a], spare[link] = b, a == b
-    home = np.array([root(parent, node) for node in source])
-    held = np.bincount(home)
-    largest, left = held.argmax(), np.count_nonzero(held)
-    cycles, used = np.flatnonzero(spare & (home == largest)), 0
+    held, largest, left, cycle = np.zeros(size, np.int64), 0, 0, 0
     for link in range(len(source)):
-        if left > max(pieces, 1) and used < len(cycles) and home[link] != largest and held[home[link]]:
-            target[link], target[cycles[used]] = target[cycles[used]], target[link]
-            held[home[link]], used, left = 0, used + 1, left - 1
+        held[root(parent, source[link])] += 1
+    for home in range(size):
+        largest, left = home if held[home] > held[largest] else largest, left + (held[home] > 0)
+    for link in range(len(source)):
+        home = root(parent, source[link])
+        if left > max(pieces, 1) and home != largest and held[home]:
+            while cycle < len(source) and not (spare[cycle] and root(parent, source[cycle]) == largest):
+                cycle += 1
+            if cycle < len(source):
+                target[link], target[cycle] = target[cycle], target[link]
+                held[home], cycle, left = 0, cycle + 1, left - 1
 
 
-@kernel
+@inlined
 def _pair(a: int, b: int) -> int:
-    return min(a, b) * 2**32 + max(a, b)
+    return (min(a, b) << 31) + max(a, b) + 1

@@ -35,8 +35,8 @@ def one_scale(component: Component, ensemble: Ensemble) -> Scales:
     elif way < 1 and scan.groups_at(scan.top) >= 2 * groups:  # the peak's mean has passed over a scale
         crisp = scan.top
     resolution = crisp or float(resolution * (fine / resolution) ** way)
-    runs = ensemble.around(resolution, ensemble.runs)
-    return [with_stability(without_singletons(graph, ensemble.agreed(runs, resolution)), runs, resolution)], 0
+    label, runs = ensemble.consensus(resolution)
+    return [with_stability(without_singletons(graph, label), runs, resolution)], 0
 
 
 def _crisp_below(ensemble: Ensemble, start: float, groups: int) -> float | None:

@@ -6,14 +6,15 @@ three or more groups, is learnt from the component. So overlaps are as rich as i
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ..context import spans
+from ..context import Workers, spans
 from ..kernel import PREFETCH_FROM, inlined, kernel, prefetch
-from ..matrices import Rows, rows_of
+from ..matrices import Rows, rows_of, sparse_of
 from .leiden import CsrGraph, contract
 
 MOST_GROUPS = 8
@@ -21,7 +22,7 @@ _EVENNESS = 4.0  # the links that each of a node's groups is credited with befor
 _UNLIKELY = 0.02  # a membership less likely than this is dropped
 _LESSER = 0.9  # a further group gets less of a node than its own, which the partitions chose with more care
 _BUNCH = 3.5  # links
-_BLOCK = 1 << 15
+_BLOCK = 1 << 11
 
 
 class Belonging(NamedTuple):
@@ -31,7 +32,7 @@ class Belonging(NamedTuple):
     likely: np.ndarray
 
 
-Overlaps = Callable[[CsrGraph, np.ndarray, int], Belonging]
+Overlaps = Callable[[CsrGraph, np.ndarray, int, Workers], Belonging]
 
 
 class _Model(NamedTuple):
@@ -43,24 +44,23 @@ class _Model(NamedTuple):
     held: np.ndarray  # for each group, the weight of all its links
 
 
-def belonging(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
+def belonging(graph: CsrGraph, label: np.ndarray, sweeps: int, workers: Workers) -> Belonging:
     """The memberships that follow from a partition."""
     size, groups, total = len(label), int(label.max()) + 1, graph.volume.sum()
     found = Belonging(Rows(np.arange(size + 1), label, np.ones(size)), np.ones(size))
     above = contract(graph, label, groups)
-    usual = sparse.csr_array(
-        (above.weight, above.neighbour, above.indptr), shape=(groups, groups), dtype=float
-    )
-    usual.sort_indices()
-    prior, stray = 0.25 ** np.arange(MOST_GROUPS), usual.sum()
+    between = sparse_of(Rows(above.indptr, above.neighbour.view(np.int32), above.weight), groups)
+    usual, held = rows_of(between.T.tocsr()), above.volume  # it is symmetric, and this sorts its rows
+    del above, between
+    prior, stray = 0.25 ** np.arange(MOST_GROUPS), usual.value.sum(dtype=float)
     for _ in range(sweeps if groups > 1 else 0):
         indptr, group, share = found.shares
         volume = np.bincount(group, share * np.repeat(graph.volume, np.diff(indptr)), groups) / total
         # Of the links that are sent anywhere, some land in the node's own group too.
         chance = float(np.clip(stray / total / max(1 - np.square(volume).sum(), 1e-9), 0.02, 0.95))
         joining = np.log(np.bincount(group, found.likely, groups) / size)
-        model = _Model(volume, joining, np.log(prior), chance, rows_of(usual), above.volume)
-        blocks = (_sweep(graph, *found, model, span) for span in spans(size, _BLOCK))
+        model = _Model(volume, joining, np.log(prior), chance, usual, held)
+        blocks = workers.map(partial(_sweep, graph, *found, model), spans(size, max(_BLOCK, size // 64)))
         *columns, seen, strays = zip(*blocks, strict=True)
         counts, group, share, likely = map(np.concatenate, columns)
         found = Belonging(Rows(np.append(0, np.cumsum(counts)), group, share), likely)
@@ -68,12 +68,12 @@ def belonging(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
     return found
 
 
-def without_bunches(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
+def without_bunches(graph: CsrGraph, label: np.ndarray, sweeps: int, workers: Workers) -> Belonging:
     """Without the further groups that a node has just one bunch of links to, unless those reach most of it.
 
     A paper or an assay links a node to two or three others at once, and that is one sign, not three.
     """
-    found = belonging(graph, label, sweeps)
+    found = belonging(graph, label, sweeps, workers)
     indptr, group, share = found.shares
     node = np.repeat(np.arange(len(indptr) - 1), np.diff(indptr))
     links, members = share * np.diff(graph.indptr)[node], np.bincount(group[indptr[:-1]])
@@ -86,7 +86,7 @@ def without_bunches(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belongin
     return Belonging(rows, found.likely[kept])
 
 
-def of_cliques(graph: CsrGraph, label: np.ndarray, sweeps: int) -> Belonging:
+def of_cliques(graph: CsrGraph, label: np.ndarray, sweeps: int, workers: Workers) -> Belonging:
     """Where the groups are cliques, a node is in each whose members it is all linked to."""
     size, members = len(label), np.bincount(label)
     source = np.repeat(np.arange(size), np.diff(graph.indptr))

@@ -8,6 +8,7 @@ from .ensemble import Ensemble
 from .evidence import evidence
 
 _NEAR = 0.05  # resolutions with evidence within this part of the best are averaged
+_HIGHER_FROM_LINKS = 4_000_000
 LOPSIDED = 0.75  # a partition is not worth having if one group holds more of the weight than this
 
 
@@ -67,7 +68,7 @@ def scan_resolutions(ensemble: Ensemble, *, closely: bool = False) -> Resolution
     tried: dict[float, float] = {}
     groups: dict[float, int] = {}
     largest: dict[float, float] = {}
-    repeats = min(max(ensemble.runs // 12, 1), 4)
+    repeats = min(max((ensemble.runs if closely else ensemble.usual_runs) // 12, 1), 4)
 
     def attempt(*powers: float) -> tuple[float, float]:
         """Try those that are new; return the lowest and the highest power with the best evidence so far."""
@@ -82,7 +83,11 @@ def scan_resolutions(ensemble: Ensemble, *, closely: bool = False) -> Resolution
         return min(best), max(best)
 
     stride, links = (3 if ensemble.is_large else 2), len(ensemble.graph.weight) / 2
-    low, high = attempt(1, 1 + stride) if ensemble.is_large else attempt(-1, 1)
+    # Groups don't grow in step with a network, so a much larger one starts at a higher resolution.
+    first = 1 + stride * max(int(np.log10(links / _HIGHER_FROM_LINKS) + 1), 0) if ensemble.is_large else -1
+    low, high = attempt(first, first + stride)
+    while min(tried) > 1 and (low == min(tried) or tried[min(tried)] >= (1 - _NEAR) * tried[low]):
+        low, high = attempt(*(power for power in min(tried) - stride * np.arange(1, 3) if power >= 1))
     while high == max(tried) and tried[high] > -np.inf and 2**high < links:
         low, high = attempt(high + stride, high + 2 * stride)
     if closely or not ensemble.is_large:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..kernel import inlined, kernel
+from ..kernel import inlined, inner, kernel
+from ..loops import numbers
 
 NO_KEYS = np.empty(0, np.uint64)
 _SHUFFLED_NODES = 1 << 15  # larger graphs are visited block by block, which keeps their memory in cache
@@ -30,11 +31,11 @@ def _shuffle(items: np.ndarray, begin: int, end: int, state: np.ndarray) -> None
         items[at], items[other] = items[other], items[at]
 
 
-@kernel
+@inner
 def shuffled_order(size: int, state: np.ndarray) -> np.ndarray:
     """A shuffle. With one node more it is another one altogether."""
     width = size if size <= _SHUFFLED_NODES else _BLOCK
-    blocks = np.arange((size + width - 1) // width).astype(np.int32)
+    blocks = numbers((size + width - 1) // width)
     _shuffle(blocks, 0, len(blocks), state)
     order, at = np.empty(size, np.int32), 0
     for block in blocks:
@@ -50,15 +51,15 @@ def shuffled_order(size: int, state: np.ndarray) -> np.ndarray:
 def keyed_order(keys: np.ndarray, state: np.ndarray) -> np.ndarray:
     """An order that stays when other nodes come and go, so that a small change has small effects."""
     salt, luck = _next(state), np.empty(len(keys), np.uint64)
-    starts, blocks = np.empty(len(keys) + 1, np.int64), 0
+    starts, firsts, blocks = np.empty(len(keys) + 1, np.int64), np.empty(len(keys), np.uint64), 0
     for node in range(len(keys)):
         luck[node] = _mixed(keys[node] ^ salt)
         if node == 0 or luck[node] % np.uint64(_BLOCK // 8) == 0:
-            starts[blocks] = node
+            starts[blocks], firsts[blocks] = node, luck[node]
             blocks += 1
     starts[blocks] = len(keys)
     order, at = np.empty(len(keys), np.int32), 0
-    for block in _by_luck(np.take(luck, starts[:blocks])):
+    for block in _by_luck(firsts[:blocks]):
         begin, end = starts[int(block)], starts[int(block) + 1]
         for place in _by_luck(luck[begin:end]):
             order[at] = begin + place
@@ -66,7 +67,7 @@ def keyed_order(keys: np.ndarray, state: np.ndarray) -> np.ndarray:
     return order
 
 
-@kernel
+@inner
 def _by_luck(luck: np.ndarray) -> np.ndarray:
     """An argsort in linear time, since the values are spread evenly: into buckets, then by insertion."""
     count = len(luck)
@@ -89,7 +90,9 @@ def _by_luck(luck: np.ndarray) -> np.ndarray:
 @kernel
 def keys_of_groups(keys: np.ndarray, label: np.ndarray, count: int) -> np.ndarray:
     """Each group's lowest key, which most changes of its members leave as it is."""
-    lowest = np.full(count if len(keys) else 0, np.uint64(0xFFFFFFFFFFFFFFFF))
+    lowest = np.empty(count if len(keys) else 0, np.uint64)
+    for node in range(len(keys)):
+        lowest[label[node]] = keys[node]
     for node in range(len(keys)):
         lowest[label[node]] = min(lowest[label[node]], keys[node])
     return lowest

@@ -1,7 +1,7 @@
 """The user's own node attributes, beside the results in an export."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
@@ -44,6 +44,7 @@ class WithAttributes(Tables):
 
     def __init__(self, tables: Tables, attributes: pd.DataFrame, *, for_graph: bool) -> None:
         super().__init__(tables.table, tables.summary, tables.node_captions)
+        self._plain = tables
         fold = str.lower if for_graph else str  # Gephi and Cytoscape ignore the case of a column's name
         names: list[str] = []
         for given in map(str, attributes.columns):
@@ -58,5 +59,10 @@ class WithAttributes(Tables):
         self._attributes = attributes.set_axis(names, axis=1)
 
     def table(self, name: str) -> pd.DataFrame:
-        frame = super().table(name)
+        return self._joined(name, super().table(name))
+
+    def pieces(self, name: str) -> Iterator[pd.DataFrame]:
+        return (self._joined(name, piece) for piece in self._plain.pieces(name))
+
+    def _joined(self, name: str, frame: pd.DataFrame) -> pd.DataFrame:
         return frame.join(self._attributes, on="id") if name == "nodes" else frame

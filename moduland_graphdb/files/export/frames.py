@@ -35,7 +35,15 @@ def with_keys(tables: Tables, name: str) -> pd.DataFrame:
 
     A table of nodes gets their captions too, unless the user has a column of that name.
     """
-    frame = tables.table(name)
+    return _keyed(tables, name, tables.table(name))
+
+
+def pieces_with_keys(tables: Tables, name: str) -> Iterator[pd.DataFrame]:
+    """The same in parts, of which there is at least one."""
+    return (_keyed(tables, name, piece) for piece in tables.pieces(name))
+
+
+def _keyed(tables: Tables, name: str, frame: pd.DataFrame) -> pd.DataFrame:
     first = np.concatenate([[0], np.cumsum(np.bincount(tables.modules["level"]))])
     # Programs count on the keys' places, so measures that came after them go after them.
     start = list(frame.columns).index("effective_degree") + 1 if name == "modules" else len(frame.columns)
@@ -48,23 +56,31 @@ def with_keys(tables: Tables, name: str) -> pd.DataFrame:
 
 def csv_pieces(frame: pd.DataFrame) -> Iterator[bytes]:
     """The frame as UTF-8 CSV in which no cell is a formula, a few rows at a time."""
-    yield next(csv_lines([list(frame.columns)])).encode()
-    for some in _pieces(frame, _ROWS_A_PIECE):
-        yield _csv_rows(some)
+    yield csv_header(frame)
+    for some in slices(frame):
+        yield csv_rows(some)
+
+
+def csv_header(frame: pd.DataFrame) -> bytes:
+    """The first line of `csv_pieces`."""
+    return next(csv_lines([list(frame.columns)])).encode()
 
 
 def json_pieces(frame: pd.DataFrame) -> Iterator[bytes]:
     """The frame as a JSON list of objects, a few rows at a time."""
     yield b"["
-    for place, some in enumerate(_pieces(frame, _ROWS_A_PIECE // 4)):  # each row becomes an object
+    for place, some in enumerate(slices(frame, _ROWS_A_PIECE // 4)):  # each row becomes an object
         yield b",\n" * bool(place) + _json_rows(some)
     yield b"]\n"
 
 
-def _csv_rows(frame: pd.DataFrame) -> bytes:
+def csv_rows(frame: pd.DataFrame) -> bytes:
+    """The others."""
     cells = [_csv_cells(column) for _, column in frame.items()]
     lines = pc.binary_join_element_wise(*cells, ",", null_handling="replace")
-    return "\n".join([*lines.to_pylist(), ""]).encode()
+    lines = lines.combine_chunks() if isinstance(lines, pa.ChunkedArray) else lines
+    whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "\n")[0]
+    return bytes(whole.as_buffer()) + b"\n" if len(lines) else b""
 
 
 def _csv_cells(column: pd.Series) -> pa.Array:
@@ -88,5 +104,6 @@ def _json_rows(frame: pd.DataFrame) -> bytes:
     return text[1:-1].encode()
 
 
-def _pieces(frame: pd.DataFrame, rows: int) -> Iterator[pd.DataFrame]:
+def slices(frame: pd.DataFrame, rows: int = _ROWS_A_PIECE) -> Iterator[pd.DataFrame]:
+    """The frame, a few rows at a time."""
     return (frame.iloc[start : start + rows] for start in range(0, len(frame), rows))

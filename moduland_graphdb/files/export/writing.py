@@ -2,7 +2,9 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, islice
 from pathlib import Path
 from typing import get_args
 
@@ -17,7 +19,7 @@ from ..options import ExportFormat
 from . import graphrag
 from .attributes import WithAttributes
 from .folder import SUMMARY, ExportFolder
-from .frames import csv_pieces, with_keys
+from .frames import csv_header, csv_rows, pieces_with_keys, slices
 from .graphs import check_xml, write_gexf, write_graphml
 
 _GRAPH_WRITERS = {"graphml": write_graphml, "gexf": write_gexf}
@@ -82,7 +84,7 @@ def _write(tables: Tables, out: str | os.PathLike[str], format: str, index: Netw
                 parquet.write_table(graphrag.communities(tables, index), stage / name)
             else:
                 write = _write_csv if format == "csv" else _write_parquet
-                write(with_keys(tables, Path(name).stem), stage / name)
+                write(pieces_with_keys(tables, Path(name).stem), stage / name)
     return [folder.path / name for name in (*names, SUMMARY)]
 
 
@@ -96,13 +98,20 @@ def _file_names(format: str, tables: list[str]) -> list[str]:
     return [f"{name}.{format}" for name in (["network"] if format in _GRAPH_WRITERS else tables)]
 
 
-def _write_csv(frame: pd.DataFrame, path: Path) -> None:
-    with path.open("wb") as file:
-        file.writelines(csv_pieces(frame))
+def _write_csv(pieces: Iterator[pd.DataFrame], path: Path) -> None:
+    first = next(pieces)
+    rest = (some for piece in chain([first], pieces) for some in slices(piece))
+    with path.open("wb") as file, ThreadPoolExecutor(pa.cpu_count()) as pool:
+        file.write(csv_header(first))
+        while batch := list(islice(rest, 6)):
+            file.writelines(pool.map(csv_rows, batch))
 
 
-def _write_parquet(frame: pd.DataFrame, path: Path) -> None:
-    with path.open("wb") as file:
-        from pyarrow import parquet
+def _write_parquet(pieces: Iterator[pd.DataFrame], path: Path) -> None:
+    from pyarrow import parquet
 
-        parquet.write_table(pa.Table.from_pandas(frame, preserve_index=False), file)
+    first = pa.Table.from_pandas(next(pieces), preserve_index=False)
+    with path.open("wb") as file, parquet.ParquetWriter(file, first.schema) as writer:
+        writer.write_table(first)
+        for piece in pieces:
+            writer.write_table(pa.Table.from_pandas(piece, first.schema, preserve_index=False))

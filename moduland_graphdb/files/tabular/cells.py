@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..opening import limits
 from ..opening.source import Source
 
 _BLOCK_BYTES = 1 << 22
-_BLOCK_ROWS = 50_000
+_BLOCK_ROWS, _COLUMN_ROWS = 50_000, 1 << 20
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,9 @@ class CellRows:
 
     def column(self, index: int) -> pd.Series:
         """One column, empty where a row is too short."""
+        if len(self) > _COLUMN_ROWS:  # in parts, or the places would take more room than the cells
+            parts = (self[begin : begin + _COLUMN_ROWS] for begin in range(0, len(self), _COLUMN_ROWS))
+            return pd.concat([part.column(index) for part in parts], ignore_index=True)
         places = pa.array(self.start + index, mask=self.filled <= index)
         return pd.Series(self.cells.take(places).fill_null(""), dtype="str")
 
@@ -72,25 +75,29 @@ def split(source: Source, delimiter: str, text: bytes | None = None) -> CellRows
     text = source.text if text is None else text
     # Quotes in the opening comments are no reason for the slower way.
     opening = re.match(rb"(?:[#%][ \t].*\n)*+", text)
-    if text.find(b'"', opening.end() if opening else 0) >= 0:
-        return from_lists(_quoted(source, _with_doubled_quotes(source, text, delimiter), delimiter))
-    return _joined(_plain(text, delimiter))
+    if (last := text.rfind(b'"', opening.end() if opening else 0)) < 0:
+        return _joined(_plain(text, delimiter))
+    # Nor need the rest go that way because of a quoted header.
+    end = text.find(b"\n", last) + 1 if last < _BLOCK_BYTES and delimiter != " " else 0
+    head = text[: end or len(text)]
+    quoted = _blocks(_quoted(source, _with_doubled_quotes(source, head, delimiter), delimiter))
+    return _joined(chain(quoted, _plain(text, delimiter, len(head))))
 
 
 def from_lists(rows: Iterable[tuple[int, Sequence[str]]]) -> CellRows:
     """Rows from their line numbers and cells."""
-
-    def blocks() -> Iterator[tuple[Any, np.ndarray]]:
-        rest = iter(rows)
-        while block := list(islice(rest, _BLOCK_ROWS)):
-            lists = pa.array([cells or [""] for _, cells in block], pa.large_list(pa.large_string()))
-            yield lists, np.array([line for line, _ in block], np.int32)
-
-    return _joined(blocks())
+    return _joined(_blocks(rows))
 
 
-def _plain(text: bytes, delimiter: str) -> Iterator[tuple[Any, np.ndarray]]:
-    start, first = 0, 1
+def _blocks(rows: Iterable[tuple[int, Sequence[str]]]) -> Iterator[tuple[Any, np.ndarray]]:
+    rest = iter(rows)
+    while block := list(islice(rest, _BLOCK_ROWS)):
+        lists = pa.array([cells or [""] for _, cells in block], pa.large_list(pa.large_string()))
+        yield lists, np.array([line for line, _ in block], np.int32)
+
+
+def _plain(text: bytes, delimiter: str, start: int = 0) -> Iterator[tuple[Any, np.ndarray]]:
+    first = 1 + text.count(b"\n", 0, start)
     while start < len(text):
         end = text.find(b"\n", start + _BLOCK_BYTES)
         end = len(text) if end < 0 else end
@@ -179,4 +186,7 @@ def _joined(blocks: Iterable[tuple[Any, np.ndarray]]) -> CellRows:
         parts.append((start[some] + total, count[some], filled[some], line[some]))
         cells.append(flat)
         total += len(flat)
-    return CellRows(pa.concat_arrays(cells), *map(np.concatenate, zip(*parts, strict=True)))
+    whole = pa.concat_arrays(cells)
+    del cells
+    pa.default_memory_pool().release_unused()
+    return CellRows(whole, *map(np.concatenate, zip(*parts, strict=True)))

@@ -218,7 +218,7 @@ def _check_widths(sheet: Sheet, rows: CellRows, width: int, norm: str) -> None:
 
 def _without_repeats(source: Source, rows: CellRows, heading: list[str]) -> CellRows:
     """Files that were joined repeat their header."""
-    again = np.arange(len(rows))
+    again = np.flatnonzero(rows.column(0) == heading[0])
     for place, name in enumerate(heading):
         again = again[(rows[again].column(place) == name).to_numpy()]
     if not len(again) or _is_number(heading[-1]):

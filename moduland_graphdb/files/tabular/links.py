@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ...model.data import NetworkData
 from ...model.sides import with_sides
@@ -28,15 +29,15 @@ def from_links(table: Table, directed: bool | None = None) -> NetworkData:
         raise table.source.error(f"there are no links in it; {mend}")
     table = _with_cytoscape_ends(declared(table))
     ends = choose_ends(table)
-    codes, ids = pd.factorize(pd.concat([table.ids(ends[0], "source"), table.ids(ends[1], "target")]))
+    source, target, ids = _numbered(table.ids(ends[0], "source"), table.ids(ends[1], "target"))
     weight, words = choose_weight(table, ends)
     table.source.note(f"source {shown(ends[0])}, target {shown(ends[1])}, {words}")
     weights = table.weights(weight)
 
     network = NetworkData(
-        ids=ids.to_numpy(object),
-        source=codes[: len(weights)],
-        target=codes[len(weights) :],
+        ids=ids,
+        source=source,
+        target=target,
         weight=weights,
         link_attributes=table.attributes({*ends, weight, table.row_numbers}),
         directed=_gephi_direction(table, directed),
@@ -47,6 +48,19 @@ def from_links(table: Table, directed: bool | None = None) -> NetworkData:
             table.source.note(f"STRING lists {(~once).sum():,} links from both ends; each is taken once")
         return replace(only_rows(network, once), directed=False)
     return _with_sides(table, ends, network)
+
+
+def _numbered(source: pd.Series, target: pd.Series) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Both ends as positions among the ids, and the ids in the order in which they first come."""
+    codes = pa.chunked_array(
+        pa.array(pd.concat([source, target], ignore_index=True).array)
+    ).dictionary_encode()
+    places = np.concatenate([chunk.indices.to_numpy() for chunk in codes.chunks])
+    return (
+        places[: len(source)],
+        places[len(source) :],
+        codes.chunks[-1].dictionary.to_numpy(zero_copy_only=False),
+    )
 
 
 def _with_sides(table: Table, ends: tuple[str, str], network: NetworkData) -> NetworkData:

@@ -43,15 +43,15 @@ def _of_level(level: Level, names: np.ndarray, subject: Subject, terms: list[Ter
         for module, name, value in zip(rows["module"], rows["property"], rows["value"], strict=True):
             traits[module][name].append(value)
     lines = []
-    for module, members in enumerate(_strongest(level, subject)):
+    for module, members in enumerate(_strongest(level, names, subject)):
         own = traits.get(module, {})
-        examples = [*dict.fromkeys([*own.pop(LINKED_TO, ()), *names[members]])][:_MEMBERS]
+        examples = [*dict.fromkeys([*own.pop(LINKED_TO, ()), *members])][:_MEMBERS]
         said = [f"{_short(name)}: {', '.join(map(_short, values))}" for name, values in own.items()]
         lines.append(" — ".join(filter(None, ["; ".join(said), " · ".join(map(_short, examples))])) or None)
     return np.array(lines, object)
 
 
-def _strongest(level: Level, subject: Subject) -> list[np.ndarray]:
+def _strongest(level: Level, names: np.ndarray, subject: Subject) -> list[list[str]]:
     """Each module's few strongest members. In two-mode data, things come before those who link to them."""
     rows = level.members
     nodes = np.flatnonzero(np.diff(rows.indptr))
@@ -60,9 +60,12 @@ def _strongest(level: Level, subject: Subject) -> list[np.ndarray]:
     # Rounded, since strengths that are read back from a history may differ in their last bit.
     order = np.lexsort((-strength.astype(np.float32), linking, module))
     starts = np.searchsorted(module[order], np.arange(len(level.size) + 1))
-    return [nodes[order[begin : min(begin + _MEMBERS, end)]] for begin, end in pairwise(starts)]
+    first = np.arange(len(order)) - starts[module[order]] < _MEMBERS
+    chosen, ends = names[nodes[order[first]]].tolist(), np.cumsum(np.minimum(np.diff(starts), _MEMBERS))
+    return [chosen[begin:end] for begin, end in pairwise([0, *ends.tolist()])]
 
 
 def _short(text: str) -> str:
-    text = _SPACE.sub(" ", text).strip()
+    if " " in text or not text.isprintable():
+        text = _SPACE.sub(" ", text).strip()
     return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"

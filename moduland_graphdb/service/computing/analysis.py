@@ -14,6 +14,7 @@ from ...engine.graph.super_nodes import ordinary
 from ...engine.kernel import compile_notice
 from ...engine.levels.joining import WholeHierarchy
 from ...engine.measures.effective import effective_number
+from ...engine.memory import give_back
 from ...engine.partitions.null_model import Verdict
 from ...engine.plan import planning
 from ...engine.plan.result_warnings import of_super_nodes, warnings_about
@@ -62,7 +63,7 @@ def analyze(
     ['2', '33']
     """
     method, reading = split(options, Options, ReadOptions)
-    return compute(captioned(load(graph, reading, method, progress), caption), method, progress)
+    return Computation(captioned(load(graph, reading, method, progress), caption), method, progress).run()
 
 
 def check(options: Options) -> None:
@@ -135,31 +136,47 @@ def carried_over(result: Result, data: NetworkData, options: Options) -> Result 
 
 def compute(data: NetworkData, options: Options, progress: Progress = SILENT) -> Result:
     """Run the method on a network that has been read."""
-    start, watch = time.perf_counter(), Stopwatch(progress)
-    with compile_notice(progress):
-        with paced(watch, "preparing", len(data.source), 4e6):
-            prepared, plan = validate(data, options)
-            network = prepared.network
+    return Computation(data, options, progress).run()
+
+
+class Computation:
+    """`compute` in two steps. The second does not need the rows that were read, which can then be freed."""
+
+    def __init__(self, data: NetworkData, options: Options, progress: Progress = SILENT) -> None:
+        self._options, self._progress = options, progress
+        self._start, self._watch = time.perf_counter(), Stopwatch(progress)
+        give_back(len(data.source))
+        with paced(self._watch, "preparing", len(data.source), 4e6):
+            self._prepared, self._plan = prepared, plan = validate(data, options)
+            decided = {"options": plan.choice.options.record(), **prepared.weighing}
+            self._captions = captions_of(data, prepared.node_index)
+            self._subject = Subject.of(data, prepared.node_index, decided)
         _announce(prepared, options, plan, progress)
-        with machine.running(plan.choice.options, watch, blas=plan.choice.method.uses_blas) as context:
-            joined = plan.choice.method.compute(
-                network, replace(context, inputs=prepared.inputs, roles=prepared.roles)
-            )
-            with paced(watch, "comparing with chance", network.links, 1e7):
-                verdict, best = judge_levels(ordinary(network, prepared.roles), joined, context.workers)
-        summary = _summary(prepared, plan, joined, verdict, best)
-    with paced(watch, "describing the modules", network.links, 2e6):
-        outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
-        captions, subject = (
-            captions_of(data, prepared.node_index),
-            Subject.of(data, prepared.node_index, summary),
+
+    def run(self) -> Result:
+        prepared, plan, watch, captions = self._prepared, self._plan, self._watch, self._captions
+        network, method = prepared.network, plan.choice.method
+        give_back(network.links)
+        with compile_notice(self._progress):
+            with machine.running(plan.choice.options, watch, blas=method.uses_blas) as context:
+                joined = method.compute(
+                    network, replace(context, inputs=prepared.inputs, roles=prepared.roles)
+                )
+                give_back(network.links)
+                with paced(watch, "comparing with chance", network.links, 1e7):
+                    verdict, best = judge_levels(ordinary(network, prepared.roles), joined, context.workers)
+            summary = _summary(prepared, plan, joined, verdict, best)
+        with paced(watch, "describing the modules", network.links, 2e6):
+            outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
+            outcome = described(outcome, prepared.ids if captions is None else captions, self._subject)
+        summary |= {"best_level": best, **facts}
+        summary |= {"seconds": time.perf_counter() - self._start, "timings": watch.seconds}
+        for warning in summary["warnings"]:
+            self._progress.warn(warning)
+        give_back(network.links)
+        return result_of(
+            prepared.ids, outcome, summary, self._options, captions=captions, subject=self._subject
         )
-        outcome = described(outcome, prepared.ids if captions is None else captions, subject)
-    summary |= {"best_level": best, **facts}
-    summary |= {"seconds": time.perf_counter() - start, "timings": watch.seconds}
-    for warning in summary["warnings"]:
-        progress.warn(warning)
-    return result_of(prepared.ids, outcome, summary, options, captions=captions, subject=subject)
 
 
 def outcome_of(prepared: Prepared, joined: WholeHierarchy, best: int) -> Outcome:

@@ -13,7 +13,9 @@ from ...engine import kernel
 from ...engine.graph import preparation
 from ...engine.graph.ordering import by_groups
 from ...engine.incremental.difference import difference
+from ...engine.methods.scales.boundaries import sampled_triangles
 from ...engine.partitions.ensemble import csr_graph
+from ...engine.partitions.layout import laid_out
 from ...engine.partitions.leiden import after_moves
 from ...engine.plan import planning
 from ...errors import InputError, ModulandWarning
@@ -70,7 +72,7 @@ def exercises(groups: int = 150) -> Iterator[Callable[[], object]]:
     for preset in ("scales", "fast"):
         yield partial(_update, data, preset)
     yield partial(by_groups, len(data.ids), data.source, data.target, 100)
-    yield partial(_moves_alone, data)
+    yield partial(_of_large, data)
     yield partial(attack, _sample(4))
 
 
@@ -84,10 +86,10 @@ def _sample(groups: int) -> NetworkData:
     return NetworkData(ids=ids, source=source, target=target, weight=random.uniform(1, 2, len(source)))
 
 
-def _moves_alone(data: NetworkData) -> np.ndarray:
-    """A step that only a large component takes."""
+def _of_large(data: NetworkData) -> tuple[object, ...]:
+    """The steps that only a large component takes."""
     graph = csr_graph(preparation.prepare(data, Options()).network)
-    return after_moves(graph, np.arange(len(data.ids)), 1.0)
+    return after_moves(graph, np.arange(len(data.ids)), 1.0), sampled_triangles(graph, 50), laid_out(graph, 0)
 
 
 def _update(data: NetworkData, preset: Any) -> NewResult:

@@ -167,7 +167,7 @@ def _levels(
 
 
 METHOD = Method(
-    version=2,
+    version=3,
     presets=("scales",),
     named_by={"hills": "groups"},
     implies=_AS_HILLS,

@@ -1,15 +1,15 @@
 """Telling noise from groups: a component may be random, or random but for some dense groups."""
 
 import numpy as np
-from scipy import sparse
 from scipy.special import gammaln, pdtrc, xlogy
 
 from ...context import Workers
 from ...graph.network import Network, connected, in_order_seen
-from ...matrices import indicator
+from ...kernel import kernel
 from ...partitions.leiden import CsrGraph, pieces, without_singletons
 from ...partitions.null_model import deviations_from_chance
 from .boundaries import triangles_of
+from .plain_groups import described
 from .splitting import induced
 
 FEWEST_NODES = 50  # fewer can't show that they are random
@@ -51,7 +51,7 @@ def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:
     if (pieces_of_rest >= FEWEST_NODES).sum() > 1:  # the groups were judged against one background
         return None
     main = np.flatnonzero(piece == pieces_of_rest.argmax())
-    around = induced(graph, main, np.full(size, -1, np.int32))
+    around = induced(graph, main.astype(np.int32), np.full(size, -1, np.int32))
     # The fringes of groups are no background: they hang on the groups, not on each other.
     # The dense groups are proven, so a background that is just a little unusual must not cost us them.
     if 2 * around.volume.sum() < graph.volume[rest].sum() or not is_noise(around, workers, 2 * _DEVIATIONS):
@@ -62,33 +62,47 @@ def against_background(graph: CsrGraph, workers: Workers) -> np.ndarray | None:
 def _dense_groups(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
     """The groups after each node has joined or left, if they save more than it takes to state them."""
     size, total = len(label), graph.volume.sum()
-    links = sparse.csr_array((graph.weight, graph.neighbour, graph.indptr), shape=(size, size), dtype=float)
-    sign = np.square(links.data).sum() / total
+    sign, before = np.einsum("i,i", graph.weight, graph.weight, dtype=float) / total, label[:0]
     for left in range(_ROUNDS, -1, -1):
         if not (inside := label >= 0).any() or inside.all():
             break
         label[inside] = in_order_seen(label[inside])
-        members = indicator(label, label.max() + 1)
-        pull = sparse.coo_array(links @ members)
-        own = label[pull.row] == pull.col
-        nodes, volume = members.sum(axis=0), members.T @ graph.volume
-        weight = np.bincount(pull.col, pull.data * own, len(nodes))
-        if not left:
+        nodes, volume, weight = (each[1:] for each in described(graph, label + 1)[:3])
+        if not left or np.array_equal(label, before):
             # Against the background alone, or a patch of one of several islands would pass.
             chance = np.square(volume) / (total - volume.sum() + volume)
             saved = (xlogy(weight, np.maximum(weight / chance, 1)) - weight + chance) / 2 / sign
             stated = gammaln(size + 1) - gammaln(nodes + 1) - gammaln(size - nodes + 1)
             return np.where(inside & (saved > stated)[label], label, -1)
         # By pairs, not by degrees: a member has about as many links there as the others, however few it has.
-        group, rate = pull.col, max(total - weight.sum(), 1) / size**2
+        rate = max(total - weight.sum(), 1) / size**2
         density = np.maximum(weight / np.maximum(nodes * (nodes - 1), 1), rate)
-        gain = pull.data * np.log(density / rate)[group] - (nodes[group] - own) * (density - rate)[group]
-        gain -= sign * np.log((size - inside.sum()) / nodes)[group]
-        order = np.argsort(gain, kind="stable")
-        order = order[gain[order] > 0]
-        label = np.full(size, -1)
-        label[pull.row[order]] = group[order]
+        joining = nodes * (density - rate) + sign * np.log((size - inside.sum()) / nodes)
+        before, label = label, _likeliest(graph, label, np.log(density / rate), joining, density - rate)
     return label
+
+
+@kernel
+def _likeliest(
+    graph: CsrGraph, label: np.ndarray, worth: np.ndarray, joining: np.ndarray, pair: np.ndarray
+) -> np.ndarray:
+    """Each node's group, if its links to one are `worth` more than `joining` costs; else -1.
+
+    A member is no `pair` with itself.
+    """
+    found, pull = np.empty(len(label), np.int32), np.zeros(len(worth) + 1)
+    for node in range(len(label)):
+        found[node], most = -1, 0.0
+        for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+            pull[label[graph.neighbour[entry]] + 1] += graph.weight[entry]
+        for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+            group = label[graph.neighbour[entry]]
+            if group >= 0 and pull[group + 1]:
+                gain = pull[group + 1] * worth[group] - joining[group] + pair[group] * (group == label[node])
+                if gain > most:
+                    found[node], most = group, gain
+            pull[group + 1] = 0
+    return found
 
 
 def _expected_triangles(graph: CsrGraph) -> float:

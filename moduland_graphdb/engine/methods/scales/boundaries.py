@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernel import inlined, kernel
+from ...kernel import inlined, inner, kernel
+from ...loops import filled, largest
 from ...partitions.leiden import CsrGraph
 
 BOTTLENECK = 0.19  # under a fifth of the weight that chance would put between the parts
 _BEYOND_DOUBT = 200.0  # nats; more than a few bunches of links can give
 _HELD = 0.69  # nats a step; as much as a split into two unlinked halves saves
 _MUCH = 1 / 3
+_SAMPLED_ENDS = 5000  # tell how many triangles a large graph has
 _FULLY_BUNCHED = 0.25  # triangles a link that the parts don't explain; from here on, evidence counts half
 
 
@@ -39,7 +41,7 @@ class Split(NamedTuple):
     explained: float
 
 
-@kernel
+@inner
 def is_real(split: Split, triangles: float, apart: bool) -> bool:
     """`triangles` are those of an average link. A group that is `apart` is a whole small component.
 
@@ -59,13 +61,37 @@ def is_real(split: Split, triangles: float, apart: bool) -> bool:
 
 def is_bunched(graph: CsrGraph, label: np.ndarray) -> bool:
     """Whether the links close half as many triangles again as the groups explain, and then some."""
-    return bool(label.any() and triangles_a_link(graph) > 1.5 * split_of(graph, label).closed + 0.5)
+    if not label.any():
+        return False
+    few = len(graph.weight) <= 10 * _SAMPLED_ENDS
+    triangles = triangles_a_link(graph) if few else sampled_triangles(graph, _SAMPLED_ENDS)
+    return bool(triangles > 1.5 * split_of(graph, label).closed + 0.5)
+
+
+def sampled_triangles(graph: CsrGraph, ends: int) -> float:
+    """`triangles_a_link`, from so many evenly spaced link ends."""
+    entries = np.arange(ends) * len(graph.weight) // ends
+    return float(_closed(graph, np.searchsorted(graph.indptr, entries, "right") - 1, entries) / ends)
+
+
+@kernel
+def _closed(graph: CsrGraph, nodes: np.ndarray, entries: np.ndarray) -> int:
+    """The triangles that these link ends are in. Their `nodes` are in ascending order."""
+    seen_from, total = np.zeros(len(graph.volume), np.int32), 0
+    for at in range(len(nodes)):
+        node, other = nodes[at], graph.neighbour[entries[at]]
+        if not at or node != nodes[at - 1]:
+            for entry in range(graph.indptr[node], graph.indptr[node + 1]):
+                seen_from[graph.neighbour[entry]] = node + 1
+        for further in range(graph.indptr[other], graph.indptr[other + 1]):
+            total += seen_from[graph.neighbour[further]] == node + 1
+    return total
 
 
 @kernel
 def split_of(graph: CsrGraph, label: np.ndarray) -> Split:
     """`label` counts from 0 without gaps, and has two parts at least."""
-    size, parts, ends = len(label), int(label.max()) + 1, float(len(graph.weight))
+    size, parts, ends = len(label), largest(label) + 1, float(len(graph.weight))
     nodes, volume, inside = np.zeros(parts), np.zeros(parts), np.zeros(parts)
     inner_ends, wedges, skew = np.zeros(parts), np.zeros(parts), np.zeros(parts)
     total = squares = itself = all_wedges = 0.0
@@ -114,7 +140,7 @@ def split_of(graph: CsrGraph, label: np.ndarray) -> Split:
     )
 
 
-@kernel
+@inner
 def random_triangles(nodes: float, ends: float, wedges: float) -> float:
     """About six times the triangles of a random graph with these degrees. `wedges` sums d(d - 1)."""
     if nodes < 3 or ends == 0:
@@ -135,7 +161,7 @@ def triangles_a_link(graph: CsrGraph) -> float:
 def triangles_of(graph: CsrGraph) -> np.ndarray:
     """How many triangles each link is in: at its end of higher degree, and 0 at the other."""
     indptr, neighbour = graph.indptr, graph.neighbour
-    found, seen_from = np.zeros(len(neighbour), np.int32), np.full(len(graph.volume), -1, np.int32)
+    found, seen_from = np.zeros(len(neighbour), np.int32), filled(len(graph.volume), -1)
     for node in range(len(seen_from)):
         degree = indptr[node + 1] - indptr[node]
         for entry in range(indptr[node], indptr[node + 1]):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...partitions.components import Partition, with_stability
-from ...partitions.ensemble import Ensemble, with_weights
+from ...partitions.ensemble import Ensemble, is_small, with_weights
 from ...partitions.evidence import agreement, by_chance, crossing, evidence, is_borne_out, modularity
 from ...partitions.leiden import CsrGraph, after_moves, leiden, without_singletons
 from ...partitions.resolution import scan_resolutions
@@ -31,18 +31,22 @@ _COMPARED_PAIRS, _SAMPLED_GROUPS = 8, 200
 
 
 class Broad(NamedTuple):
-    """The groups to read first, and the groups in which to look for level 0."""
+    """The groups to read first, and the groups in which to look for level 0.
+
+    `is_top` says that nothing hints at groups of these groups.
+    """
 
     best: Partition
     start: Partition
+    is_top: bool = False
 
 
 def broad_groups(ensemble: Ensemble) -> Broad:
     """There is one group, if the component is noise."""
     graph = ensemble.graph
     scan = scan_resolutions(ensemble)
-    runs = ensemble.around(scan.peak, ensemble.runs)
-    label = without_singletons(graph, ensemble.agreed(runs, scan.peak))
+    label, runs = ensemble.consensus(scan.peak)
+    label = without_singletons(graph, label)
     split = split_of(graph, label) if label.any() else None
     proven = split is not None and (split.saved > split.stated or split.crossing < BOTTLENECK)
     if not proven and is_noise(graph, ensemble.workers):
@@ -51,13 +55,10 @@ def broad_groups(ensemble: Ensemble) -> Broad:
 
     peak, scales = _with_broader(ensemble, Scale(label, scan.peak), proven)
     start = with_stability(peak.label, runs, scan.peak)
-    half = len(runs) // 2
-    pairs = [(runs[each], runs[each + half]) for each in range(0, half, -(-half // _COMPARED_PAIRS))]
-    agreed = min(float(np.mean([agreement(*pair) for pair in pairs])), _CRISP)
-    # Triangles pass for small groups, and push the peak further to the fine side.
-    best = _best(ensemble, peak, scales, agreed**_WIDENING if is_bunched(graph, peak.label) else agreed)
+    groups = of_groups(graph, peak.label)
+    best = _best(ensemble, peak, groups, scales, runs)
     if best is None:
-        return Broad(start, start)
+        return Broad(start, start, not is_small(graph) and not _any_hint(groups, scales))
     if ensemble.is_large:
         label = without_singletons(graph, after_moves(graph, best.label[peak.label], best.resolution))
         witnesses = [leiden(of_groups(graph, run), best.resolution, 0)[run] for run in runs[:2]]
@@ -65,10 +66,8 @@ def broad_groups(ensemble: Ensemble) -> Broad:
         start = with_stability(label, witnesses, best.resolution)
         return Broad(start, start)
     # Afresh, since a fine group on a border need not go to one side as a whole.
-    ensemble = replace(ensemble, graph=_hubs_damped(graph))
-    runs = ensemble.around(best.resolution, ensemble.runs)
-    label = without_singletons(graph, ensemble.agreed(runs, best.resolution))
-    return Broad(with_stability(label, runs, best.resolution), start)
+    label, runs = replace(ensemble, graph=_hubs_damped(graph)).consensus(best.resolution)
+    return Broad(with_stability(without_singletons(graph, label), runs, best.resolution), start)
 
 
 def _with_broader(ensemble: Ensemble, peak: Scale, proven: bool) -> tuple[Scale, list[Scale]]:
@@ -81,34 +80,58 @@ def _with_broader(ensemble: Ensemble, peak: Scale, proven: bool) -> tuple[Scale,
     return peak._replace(label=whole), list(broader(ensemble, of_groups(graph, whole), peak.resolution))
 
 
-def _best(ensemble: Ensemble, peak: Scale, scales: list[Scale], agreed: float) -> Scale | None:
-    """The broader scale to read, if it is not the peak."""
-    graph, members = of_groups(ensemble.graph, peak.label), np.bincount(peak.label)
+def _best(
+    ensemble: Ensemble, peak: Scale, graph: CsrGraph, scales: list[Scale], runs: list[np.ndarray]
+) -> Scale | None:
+    """The broader scale to read, if it is not the peak. `graph` is that of the peak's groups."""
+    members = np.bincount(peak.label)
+    # Broad groups must be worth more than a blur, and a lower resolution joins groups across a bottleneck.
+    fit = np.array([each.resolution > BOTTLENECK and _is_sharp(graph, each) for each in scales], bool)
+    # Of three groups, two are always the closest.
+    if peak.count < 4 or not fit.any() or not any(_stands_out(graph, each) for each in scales):
+        return None
     merits = np.array([evidence(graph, scale.label, members) for scale in scales])
     most = merits.max(initial=evidence(graph, np.arange(peak.count), members))
     # Parts that hardly a link joins are as good as components, and telling those apart is no merit.
     given = merits[np.array([are_apart(graph, scale.label) for scale in scales], bool)].max(initial=0.0)
-    good = (merits >= given + agreed * (max(most, 0) - given)) & (merits > 0)
-    if scales and (with_parts := _with_parts(ensemble, peak.label)) > _MANY_WITH_PARTS:
+    good = (merits >= given + _kept(ensemble, peak, runs) * (max(most, 0) - given)) & (merits > 0)
+    if (with_parts := _with_parts(ensemble, peak.label)) > _MANY_WITH_PARTS:
         scores = np.array([modularity(graph, scale.label) for scale in scales])
         kept = 1 - _MODULARITY_LOST * (with_parts - _MANY_WITH_PARTS) / (1 - _MANY_WITH_PARTS)
         good |= scores >= kept * scores.max(initial=modularity(graph, np.arange(peak.count)))
-    # Broad groups must be worth more than a blur, and a lower resolution joins groups across a bottleneck.
-    good &= np.array([each.resolution > BOTTLENECK and _is_sharp(graph, each) for each in scales], bool)
-    if not good.any() or peak.count < 4:  # of three groups, two are always the closest
+    good &= fit
+    if not good.any():
         return None
     # The middle of the resolutions that give it, where the nodes' own runs will too.
     plateau = np.cumsum(np.diff([scale.count for scale in scales], prepend=0) != 0)
     alike = [scales[each] for each in np.flatnonzero(plateau == plateau[good][-1])]
     best = alike[len(alike) // 2]
-    return best if best.count <= DISTINCT * peak.count and is_borne_out(graph, best.label) else None
+    return best if _stands_out(graph, best) else None
+
+
+def _any_hint(groups: CsrGraph, scales: list[Scale]) -> bool:
+    """Whether any scale has half the evidence that a level needs."""
+    return any(are_apart(groups, each.label) or is_borne_out(groups, each.label, 1) for each in scales)
+
+
+def _stands_out(groups: CsrGraph, scale: Scale) -> bool:
+    return scale.count <= DISTINCT * len(groups.volume) and is_borne_out(groups, scale.label)
+
+
+def _kept(ensemble: Ensemble, peak: Scale, runs: list[np.ndarray]) -> float:
+    """The part of the peak's evidence that a scale must keep to be as good, given how the runs disagree."""
+    half = len(runs) // 2
+    pairs = [(runs[each], runs[each + half]) for each in range(0, half, -(-half // _COMPARED_PAIRS))]
+    agreed = min(float(np.mean([agreement(*pair) for pair in pairs])), _CRISP)
+    # Triangles pass for small groups, and push the peak further to the fine side.
+    return agreed**_WIDENING if is_bunched(ensemble.graph, peak.label) else agreed
 
 
 def _with_parts(ensemble: Ensemble, label: np.ndarray) -> float:
     """The part of the nodes that are in groups with parts. Of many groups, a sample tells."""
     if ensemble.is_large:
         label = np.where(label % -(-(label.max() + 1) // _SAMPLED_GROUPS) == 0, label, -1)
-    parts = parts_of(ensemble.graph, label, Effort(1, 0), ensemble.workers)
+    parts = parts_of(ensemble.graph, label, Effort(0, 0), ensemble.workers)
     return float(1 - np.isnan(parts.stability[label >= 0]).mean())
 
 

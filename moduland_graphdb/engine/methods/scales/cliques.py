@@ -6,6 +6,7 @@ Any partition cuts all links of a shared node to one side, so such boundaries lo
 import numpy as np
 
 from ...kernel import inlined, kernel
+from ...loops import filled, largest
 from ...partitions.components import SMALLEST
 from ...partitions.leiden import CsrGraph, renumber
 
@@ -23,17 +24,19 @@ def shared_cliques(graph: CsrGraph) -> np.ndarray:
     for node in range(size):
         if graph.indptr[node + 1] - graph.indptr[node] < SMALLEST - 1:
             return none
-    label, cliques, common = np.full(size, -1, np.int32), none.copy(), none.copy()
+    label, cliques, common = filled(size, -1), none.copy(), none.copy()
     inside = np.zeros(len(graph.weight), np.bool_)
     for node in range(size):
         if label[node] >= 0 or not _has_one_clique(graph, node):
             continue
-        members = np.append(graph.neighbour[graph.indptr[node] : graph.indptr[node + 1]], np.uint32(node))
+        members = filled(graph.indptr[node + 1] - graph.indptr[node] + 1, node)
+        for one in range(len(members) - 1):
+            members[one] = graph.neighbour[graph.indptr[node] + one]
         for one in range(len(members)):
             member = members[one]
             for other in range(len(members)):
                 if other != one:
-                    inside[_entry(graph, member, members[other])] = True
+                    inside[_entry(graph, np.uint32(member), np.uint32(members[other]))] = True
             cliques[member] += 1
             label[member] = node if label[member] < 0 else label[member]
             common[label[member]] += 1
@@ -46,9 +49,11 @@ def shared_cliques(graph: CsrGraph) -> np.ndarray:
     covered = total = 0.0
     for entry in range(len(inside)):
         covered, total = covered + graph.weight[entry] * inside[entry], total + graph.weight[entry]
-    if label.min() < 0 or cliques.max() == 1 or covered < _COVERED * total:
+    if largest(cliques) == 1 or covered < _COVERED * total:
         return none
     for node in range(size):
+        if label[node] < 0:
+            return none
         common[label[node]] += cliques[node] == 1
     for node in range(size):
         if common[label[node]] < 2:
@@ -67,7 +72,7 @@ def _has_one_clique(graph: CsrGraph, node: int) -> bool:
     return True
 
 
-@kernel
+@inlined
 def _entry(graph: CsrGraph, node: int, other: int) -> int:
     """Where the link between two nodes is among the first's, or -1."""
     low, high = graph.indptr[node], graph.indptr[node + 1]

@@ -11,6 +11,7 @@ from scipy.special import gammaln, xlogy
 
 from ...graph.network import groups_of, in_order_seen
 from ...kernel import inlined, kernel
+from ...loops import largest
 from ...partitions.ensemble import with_only
 from ...partitions.leiden import CsrGraph, contract, pieces, without_singletons
 from .boundaries import BOTTLENECK, split_of
@@ -73,7 +74,7 @@ def reunited(graph: CsrGraph, label: np.ndarray, bundlings: Iterable[np.ndarray]
         members = groups_of(bundle[label], len(gain)) if len(promising) else []
         for nodes in (members[each] for each in promising):
             if (parts := in_order_seen(joined[label[nodes]])).any():
-                split = split_of(induced(graph, nodes, place), parts)
+                split = split_of(induced(graph, nodes.astype(np.int32), place), parts)
                 if split.saved <= split.stated and split.crossing >= BOTTLENECK:
                     joined[np.isin(joined, joined[label[nodes]])] = joined[label[nodes[0]]]
     return in_order_seen(joined[label])
@@ -89,7 +90,7 @@ def resolution_of(graph: CsrGraph, label: np.ndarray) -> float:
 
 @kernel
 def _move(graph: CsrGraph, label: np.ndarray, nodes: np.ndarray, within: np.ndarray, sweeps: int) -> None:
-    count = int(label.max()) + 1
+    count = largest(label) + 1
     volume, inside, members, skews = np.zeros(count), np.zeros(count), np.zeros(count), np.zeros(count)
     pull, met = np.zeros(count), np.empty(count + 1, np.int64)
     total = held = pairs = squares = 0.0

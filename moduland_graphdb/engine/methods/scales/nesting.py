@@ -23,6 +23,7 @@ from .upper import above, adds_to, of_groups
 
 # Directed modularity that is lost by ignoring direction. Under this, it only adds noise to the same groups.
 _DIRECTION_SHOWS, _DIRECTED_RUNS = 0.02, 4
+_NEARLY_ALL = 0.95
 _LONG_WAY = 8  # times as many groups at level 0 as at the best level; then there is a level between
 
 
@@ -62,14 +63,16 @@ class NodeFacts:
 def effort_of(ensemble: Ensemble, *, apart: bool = False) -> Effort:
     """For splitting this component's groups."""
     return Effort(
-        1 if ensemble.is_large else max(ensemble.runs // 4, 2), int(ensemble.random.integers(2**63)), apart
+        1 if ensemble.is_large else max(ensemble.usual_runs // 4, 2),
+        int(ensemble.random.integers(2**63)),
+        apart,
     )
 
 
 def find_levels(ensemble: Ensemble) -> Scales:
     """The partitions from fine to broad, and the number of the one to read first."""
     graph = ensemble.graph
-    (best, start), parts, label = _from_the_top(ensemble)
+    (best, start, is_top), parts, label = _from_the_top(ensemble)
     if not label.any():
         return [Partition(label, np.ones(1))], 0
     stability = np.where(np.isnan(parts.stability), start.stability[start.label], parts.stability)
@@ -82,6 +85,8 @@ def find_levels(ensemble: Ensemble) -> Scales:
         if many >= _LONG_WAY * few and few / DISTINCT < group_count(middle) < DISTINCT * many:
             levels.append(level_of(graph, middle, stability))
         levels.append(level_of(graph, broad, best.stability[best.label]))
+    if is_top and few >= _NEARLY_ALL * group_count(levels[-1].label):
+        return levels, len(levels) - 1
     return [*levels, *above(ensemble, levels[-1], plain)], len(levels) - 1
 
 
@@ -102,7 +107,7 @@ def _from_the_top(ensemble: Ensemble) -> tuple[Broad, Parts, np.ndarray]:
             parts,
             after_likely_moves(graph, parts.last, np.flatnonzero(~np.isnan(parts.stability))),
         )
-    best, start = broad = broad_groups(ensemble)
+    best, start, _ = broad = broad_groups(ensemble)
     parts = parts_of(graph, _cut_by(graph, start, best), effort_of(ensemble), workers)
     return broad, parts, after_likely_moves(graph, parts.last, within=None if start is best else best.label)
 

@@ -19,7 +19,7 @@ from .boundaries import split_of
 _MOST, _NEARLY_ALL = 0.8, 0.92
 
 
-class _Groups(NamedTuple):
+class Groups(NamedTuple):
     nodes: np.ndarray
     volume: np.ndarray
     inside: np.ndarray
@@ -28,7 +28,7 @@ class _Groups(NamedTuple):
 
 def are_plain(graph: CsrGraph, label: np.ndarray) -> bool:
     """Whether most of the weight is in tight groups, or hardly any between groups."""
-    groups, total = _described(graph, label), graph.volume.sum()
+    groups, total = described(graph, label), graph.volume.sum()
     return bool(
         groups.volume[groups.tight].sum() > _MOST * total or groups.inside.sum() > _NEARLY_ALL * total
     )
@@ -39,7 +39,7 @@ def structure_seen(network: Network, label: np.ndarray) -> Structure:
     if not network.links or not label.any():
         return "none"
     graph, size = csr_graph(network), network.size
-    nodes, volume, inside, tight = _described(graph, label)
+    nodes, volume, inside, tight = described(graph, label)
     seen = tight & (nodes > 2) & (inside >= _MOST * volume)
     if seen.sum() > 1 and volume[seen].sum() > volume.sum() / 2:
         return "clear"
@@ -49,18 +49,18 @@ def structure_seen(network: Network, label: np.ndarray) -> Structure:
     if split.saved > split.stated and network.links > 2 * size:  # the pieces of any tree pay for themselves
         return "weak"
     # One dense group, against all the rest as its background.
+    mean_square = np.einsum("i,i", graph.weight, graph.weight, dtype=float) / len(graph.weight)
     chance = np.maximum(np.square(volume) / volume.sum(), 1e-300)
-    saved = (
-        (xlogy(inside, inside / chance) - inside + chance) / 2 / np.square(graph.weight, dtype=float).mean()
-    )
+    saved = (xlogy(inside, inside / chance) - inside + chance) / 2 / mean_square
     stated = gammaln(size + 1) - gammaln(nodes + 1) - gammaln(size - nodes + 1)
     return "weak" if ((saved > stated) & (nodes > 3) & (inside >= 3 * nodes)).any() else "none"
 
 
-def _described(graph: CsrGraph, label: np.ndarray) -> _Groups:
+def described(graph: CsrGraph, label: np.ndarray) -> Groups:
+    """The size and the weight of each group."""
     nodes = np.bincount(label)
     inside, reach = _inside(graph, label, len(nodes))
-    return _Groups(nodes, np.bincount(label, graph.volume), inside, reach >= _MOST * (nodes - 1))
+    return Groups(nodes, np.bincount(label, graph.volume), inside, reach >= _MOST * (nodes - 1))
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...context import Workers
 from ...graph.network import in_order_seen
-from ...kernel import kernel
+from ...kernel import inlined, inner, kernel
+from ...loops import accumulate, counts, filled, largest, numbers, taken
 from ...partitions.components import SMALLEST
 from ...partitions.ensemble import WEIGHT_IF_APART, count_together
 from ...partitions.leiden import CsrGraph, iterate, pieces, without_singletons
@@ -30,7 +31,10 @@ class Parts(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """How many runs agree on each split, their seed, and whether the groups are whole small components."""
+    """How many runs agree on each split, their seed, and whether the groups are whole small components.
+
+    With no runs, it is only told which groups have parts: their stability is not NaN.
+    """
 
     runs: int
     seed: int
@@ -65,7 +69,9 @@ def _task(shared: tuple[CsrGraph, Effort], task: tuple[np.ndarray, np.ndarray]) 
     graph, effort = shared
     place = np.full(len(graph.volume), -1, np.int32)
     state = np.array([effort.seed], np.uint64)
-    return Parts(*_descend(graph, *task, place, effort.runs, state, effort.apart))
+    nodes, sizes, stability = task[0].astype(np.int32), task[1], np.full(len(task[0]), np.nan)
+    first, last = _descend(graph, nodes, sizes, place, effort.runs, state, effort.apart, stability)
+    return Parts(first, last, stability)
 
 
 @kernel
@@ -77,36 +83,53 @@ def _descend(
     runs: int,
     seed: np.ndarray,
     apart: bool,
-) -> tuple[np.ndarray, ...]:
+    stability: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
     """`nodes` are those of each group in turn. A part is named by where it begins among them."""
-    order = np.arange(len(nodes))
-    first, last = np.empty(len(nodes), np.int32), np.empty(len(nodes), np.int32)
-    stability = np.full(len(nodes), np.nan)
-    waiting, begin = [(0, 0, 0)], 0  # typed by an entry that is dropped again
-    waiting.pop()
-    for size in sizes:
-        waiting.append((begin, begin + int(size), 0))
-        begin += int(size)
+    order, first, last = numbers(len(nodes)), np.empty(len(nodes), np.int32), np.empty(len(nodes), np.int32)
+    # A stack of the parts to look at: where each begins and ends, and how often it has been split.
+    begins, ends, depths = filled(len(nodes), 0), filled(len(nodes), 0), filled(len(nodes), 0)
+    waiting = _push(begins, ends, depths, 0, 0, sizes, 0)
     while waiting:
-        begin, end, depth = waiting.pop()
+        waiting -= 1
+        begin, end, depth = begins[waiting], ends[waiting], depths[waiting]
         members = order[begin:end].copy()
-        group = induced(graph, np.take(nodes, members), place)
-        label = pieces(group, np.zeros(end - begin, np.int32))
-        if label.max() == 0 and end - begin >= SMALLEST:
-            label, found = shared_cliques(group), np.ones(end - begin)
-            if label.max() == 0:
+        group = induced(graph, taken(nodes, members), place)
+        label = pieces(group, filled(end - begin, 0))
+        connected = largest(label) == 0
+        if connected and end - begin >= SMALLEST:
+            label = shared_cliques(group)
+            if largest(label):
+                for member in members:
+                    stability[member] = 1
+            else:
                 label, found = _split(group, runs, seed.copy(), apart and not depth)
-            for at in range(len(found)):
-                stability[members[at]] = found[at]
+                for at in range(len(found)):
+                    stability[members[at]] = found[at]
         for member in members:
             last[member], first[member] = begin, begin if depth < 2 else first[member]
-        if label.max() == 0:
-            continue
-        order[begin:end] = np.take(members, _by_part(label))
-        for size in np.bincount(label):
-            waiting.append((begin, begin + int(size), depth + 1))
-            begin += int(size)
-    return first, last, stability
+        if largest(label) and (runs or not connected):
+            in_turn = _by_part(label)
+            for at in range(len(in_turn)):
+                order[begin + at] = members[in_turn[at]]
+            waiting = _push(begins, ends, depths, waiting, np.int64(begin), counts(label), depth + 1)
+    return first, last
+
+
+@inlined
+def _push(
+    begins: np.ndarray,
+    ends: np.ndarray,
+    depths: np.ndarray,
+    top: int,
+    begin: int,
+    sizes: np.ndarray,
+    depth: int,
+) -> int:
+    for at in range(len(sizes)):
+        begins[top + at], ends[top + at], depths[top + at] = begin, begin + sizes[at], depth
+        begin += sizes[at]
+    return top + len(sizes)
 
 
 @kernel
@@ -137,7 +160,7 @@ def induced(graph: CsrGraph, nodes: np.ndarray, place: np.ndarray) -> CsrGraph:
     return CsrGraph(indptr, neighbour[:end], weight[:end], volume, keys, skew)
 
 
-@kernel
+@inner
 def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[np.ndarray, np.ndarray]:
     """Of the real splits at a ladder of resolutions, the one with most evidence; and its nodes' stability."""
     best, resolution, most, real = np.zeros(len(group.volume), np.int32), 1.0, -np.inf, False
@@ -146,7 +169,7 @@ def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[
         tried = max(step, 1.0)
         while _LOWEST_RESOLUTION <= tried <= len(best):
             label = _run(group, tried, state, 1)
-            if label.max() == 0:
+            if largest(label) == 0:
                 break
             split = split_of(group, label)
             if triangles < 0 and is_real(split, np.inf, apart) != is_real(split, 0.0, apart):
@@ -159,54 +182,55 @@ def _split(group: CsrGraph, runs: int, state: np.ndarray, apart: bool) -> tuple[
             tried *= step
     if not real:
         return np.zeros(len(best), np.int32), np.empty(0)
-    if runs == 1:  # nothing to agree with; a second run only tells the stability
-        return best, _found_again(best, [_run(group, resolution, state, 1)])
-    labels = [
-        _run(group, resolution * np.exp(_SPREAD * ((2 * run + 1) / runs - 1)), state, 1)
-        for run in range(runs)
-    ]
-    agreed = _run(_sharpened(group, labels), resolution, state, 2)
-    if agreed.max() > 0 and is_real(split_of(group, agreed), max(triangles, 0.0), apart):
-        best = agreed
+    size = len(best)
+    if not runs:
+        return best, np.zeros(size)
+    # One run has nothing to agree with, and only tells the stability.
+    labels, together = np.empty(runs * size, np.int32), np.zeros(len(group.weight), np.float32)
+    for run in range(runs):
+        label = _run(group, resolution * np.exp(_SPREAD * ((2 * run + 1) / runs - 1)), state, 1)
+        for node in range(size):
+            labels[run * size + node] = label[node]
+        if runs > 1:
+            count_together(group, label, together)
+    if runs > 1:
+        agreed = _run(_sharpened(group, together, runs), resolution, state, 2)
+        if largest(agreed) > 0 and is_real(split_of(group, agreed), max(triangles, 0.0), apart):
+            best = agreed
     return best, _found_again(best, labels)
 
 
-@kernel
+@inner
 def _run(graph: CsrGraph, resolution: float, state: np.ndarray, iterations: int) -> np.ndarray:
-    label, total = np.arange(len(graph.volume)).astype(np.int32), 0.0
+    label, total = numbers(len(graph.volume)), 0.0
     for volume in graph.volume:
         total += volume
     for _ in range(iterations):
         label = iterate(graph, label, resolution / total, state)
-    return np.asarray(without_singletons(graph, label))
+    return without_singletons(graph, label)
 
 
-@kernel
-def _sharpened(graph: CsrGraph, labels: list[np.ndarray]) -> CsrGraph:
-    weight, volume, skew = (
-        np.zeros(len(graph.weight), np.float32),
-        np.zeros(len(graph.volume)),
-        graph.skew.copy(),
-    )
-    for run in range(len(labels)):
-        count_together(graph, labels[run], weight)
+@inner
+def _sharpened(graph: CsrGraph, weight: np.ndarray, runs: int) -> CsrGraph:
+    """`weight` comes as the number of runs that have each link inside a group."""
+    volume, skew = np.zeros(len(graph.volume)), graph.skew.copy()
     for node in range(len(volume)):
         for entry in range(graph.indptr[node], graph.indptr[node + 1]):
-            weight[entry] = graph.weight[entry] * (weight[entry] / len(labels) + WEIGHT_IF_APART)
+            weight[entry] = graph.weight[entry] * (weight[entry] / runs + WEIGHT_IF_APART)
             volume[node] += weight[entry]
         if len(skew):
             skew[node] *= volume[node] / graph.volume[node]
     return CsrGraph(graph.indptr, graph.neighbour, weight, volume, graph.keys, skew)
 
 
-@kernel
-def _found_again(label: np.ndarray, runs: list[np.ndarray]) -> np.ndarray:
-    """For each node, the mean Jaccard index of its part with the closest match in each run."""
-    order, sizes = _by_part(label), np.bincount(label)
-    total, shared = np.zeros(len(sizes)), np.zeros(len(label))
-    for number in range(len(runs)):
-        run = runs[number]
-        theirs, begin = np.bincount(run), 0
+@inner
+def _found_again(label: np.ndarray, runs: np.ndarray) -> np.ndarray:
+    """For each node, the mean Jaccard index of its part with its closest match in each run in turn."""
+    order, sizes, size = _by_part(label), counts(label), len(label)
+    total, shared = np.zeros(size), np.zeros(size)
+    for first in range(0, len(runs), size):
+        run = runs[first : first + size]
+        theirs, begin = counts(run), 0
         for part in range(len(sizes)):
             members, closest = order[begin : begin + sizes[part]], 0.0
             for node in members:
@@ -214,14 +238,17 @@ def _found_again(label: np.ndarray, runs: list[np.ndarray]) -> np.ndarray:
             for node in members:
                 both, shared[run[node]] = shared[run[node]], 0
                 closest = max(closest, both / (sizes[part] + theirs[run[node]] - both))
-            total[part], begin = total[part] + closest / len(runs), begin + sizes[part]
-    return np.take(total, label)
+            for node in members:
+                total[node] += closest / (len(runs) // size)
+            begin += sizes[part]
+    return total
 
 
-@kernel
+@inner
 def _by_part(label: np.ndarray) -> np.ndarray:
     """The nodes of each part in turn."""
-    free, order = np.cumsum(np.bincount(label)), np.empty(len(label), np.int64)
+    free, order = counts(label), np.empty(len(label), np.int32)
+    accumulate(free)
     for node in range(len(label) - 1, -1, -1):
         free[label[node]] -= 1
         order[free[label[node]]] = node

@@ -166,5 +166,5 @@ def _found_again(ensemble: Ensemble, label: np.ndarray, free: np.ndarray, resolu
     units = contract(graph, unit, count + len(near) + 1)
     own = np.repeat(np.arange(len(units.volume)), np.diff(units.indptr))
     local = replace(ensemble, graph=with_only(units, (own < count) | (units.neighbour < count)))
-    found = local.agreed(local.around(resolution, _RUNS), resolution)
+    found = local.consensus(resolution, _RUNS).label
     return in_order_seen(np.where(unit == count + len(near), -1 - label, found[unit]))

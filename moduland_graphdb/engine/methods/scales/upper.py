@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...partitions.components import Partition, with_stability
-from ...partitions.ensemble import Ensemble, with_weights
+from ...partitions.ensemble import Ensemble, is_small, with_weights
 from ...partitions.evidence import crossing, is_borne_out
 from ...partitions.leiden import NO_SKEW, CsrGraph, contract, leiden
 from ...partitions.resolution import LOPSIDED
@@ -16,7 +16,8 @@ _APART = 0.005  # of the weight
 _NEARLY_ALL = 0.9
 _CHAIN = 1.25  # links for each group
 _RUNS = 8
-_ROUGH_FROM_ENDS = 100_000  # so many groups that one run says enough
+# From so many link ends between groups, one run says enough; and then a shorter one, at fewer resolutions.
+_ROUGH_FROM_ENDS, _HASTY_FROM_ENDS = 2000, 30_000
 
 
 class Scale(NamedTuple):
@@ -42,14 +43,15 @@ def are_apart(graph: CsrGraph, label: np.ndarray) -> bool:
 
 def broader(ensemble: Ensemble, groups: CsrGraph, resolution: float) -> Iterator[Scale]:
     """Groupings of the groups at ever lower resolutions, until they are one."""
-    rough, on_groups, ladder = len(groups.weight) > _ROUGH_FROM_ENDS, ensemble.on(groups), []
+    rough = len(groups.weight) > (np.inf if is_small(ensemble.graph) else _ROUGH_FROM_ENDS)
+    hasty, on_groups, ladder = len(groups.weight) > _HASTY_FROM_ENDS, ensemble.on(groups), []
     while len(groups.volume) > 2 and resolution > 1e-6:
-        resolution *= _STEP * _STEP if rough and resolution > 4 else _STEP
+        resolution *= _STEP * _STEP if hasty and resolution > 4 else _STEP
         ladder.append(resolution)
     if rough:
-        labels = ensemble.workers.map(lambda each: leiden(groups, each, 0), ladder)
+        labels = ensemble.workers.map(lambda each: leiden(groups, each, 0, 1 if hasty else 2), ladder)
     else:
-        labels = (on_groups.agreed(on_groups.around(each, _RUNS), each) for each in ladder)
+        labels = (on_groups.consensus(each, _RUNS).label for each in ladder)
     for label, resolution in zip(labels, ladder, strict=True):
         if not label.any():
             return

@@ -30,6 +30,8 @@ def are_chosen(options: Options) -> bool:
 
 def caps(network: Network, workers: Workers) -> np.ndarray:
     """For each node, the most that a link of its component counts for; infinite where all count in full."""
+    if not network.links or not np.ptp(network.weight):
+        return np.full(network.size, np.inf)
     component, count = network.component[network.source], network.component.max(initial=-1) + 1
     links, total = np.bincount(component, minlength=count), np.bincount(component, network.weight, count)
     uneven = links * np.bincount(component, np.square(network.weight / total[component]), count)

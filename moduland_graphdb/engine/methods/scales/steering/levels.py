@@ -7,8 +7,8 @@ import numpy as np
 from ....context import Context
 from ....features.evidence import Evidence
 from ....graph.network import Network, group_count, in_order_seen
-from ....partitions.components import Grouping, Groupings, with_stability, without_overlaps
-from ....partitions.ensemble import LARGE_FROM_LINKS, csr_graph
+from ....partitions.components import Grouping, Groupings, sweeps_for, with_stability, without_overlaps
+from ....partitions.ensemble import csr_graph, is_large
 from ....partitions.evidence import majority
 from ....partitions.leiden import CsrGraph, leiden
 from ....partitions.overlaps import belonging
@@ -180,14 +180,14 @@ def _grouping(
             np.bincount(label, old[label] == level.label) == sizes
         )
         stability[same] = level.stability[old[same]]
-    large = len(graph.weight) >= 2 * LARGE_FROM_LINKS
-    resolution, seeds = resolution_of(graph, label), range(2 if large else _WITNESSES)
+    resolution, seeds = resolution_of(graph, label), range(2 if is_large(graph) else _WITNESSES)
     runs = list(
         context.workers.map(lambda seed: leiden(graph, resolution, context.options.seed + seed), seeds)
     )
     stability = np.where(np.isnan(stability), with_stability(label, runs, resolution).stability, stability)
     overlaps = belonging if number else lowest_overlaps(graph, label)
-    return Grouping(overlaps(graph, label, 2 if large else _SWEEPS), stability, np.full(len(sizes), np.nan))
+    shares = overlaps(graph, label, min(sweeps_for(graph, 0), _SWEEPS), context.workers)
+    return Grouping(shares, stability, np.full(len(sizes), np.nan))
 
 
 def _gathered(fine: np.ndarray, broad: np.ndarray) -> np.ndarray:
