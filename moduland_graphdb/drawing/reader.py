@@ -39,7 +39,7 @@ class Reader:
 
     @property
     def revision(self) -> int:
-        """How many updates have changed the run."""
+        """How many updates, and runs that kept its id, have changed the result."""
         return self.facts["revision"] or 0
 
     def __call__(self, query: str, **parameters: Any) -> list[Row]:
@@ -108,7 +108,7 @@ class Reader:
             )
         if self.revision or any(run["status"] == RunStatus.REPLACED for run in self("runs")):
             return (
-                f"Nothing changed in the last {'update' if self.revision else 'run'}: "
+                f"Nothing changed in the last {'update' if self.facts['updated'] else 'run'}: "
                 "no module was born, ended, split or merged, and no node moved."
             )
         return "The network had no complete result before this one, so there is nothing to compare it with."

@@ -38,6 +38,7 @@ def read_network(
     vectors: Sequence[str] = (),
     weighted: bool = True,
     directed: bool = False,
+    memory: float = float("inf"),
 ) -> NetworkData:
     """Read a network, with its rows as they are.
 
@@ -48,6 +49,7 @@ def read_network(
         vectors: columns of the nodes in which lists of numbers stay such, and don't become text.
         weighted: if False, weights that are bad or in doubt are no error: every row then weighs 1.
         directed: if True, a link that an adjacency list has from both its ends is two links.
+        memory: the bytes that there are. A file that surely needs more is refused.
 
     Raises:
         InputError: with the file, the line, the cause and the mend.
@@ -56,7 +58,12 @@ def read_network(
     if options.nodes is None and options.node_id is not None:
         raise InputError("--node-id names a column of the node table; give that table with --nodes")
     source = Source(
-        name=f"the {type(graph).__name__}", options=options, keep=keep, vectors=vectors, directed=directed
+        name=f"the {type(graph).__name__}",
+        options=options,
+        keep=keep,
+        vectors=vectors,
+        directed=directed,
+        memory=memory,
     )
     with paced(progress, "reading", _bytes_in(graph), 20e6):
         is_file = isinstance(graph, str | os.PathLike)

@@ -93,8 +93,9 @@ def check_table(table: str, attributes: Sequence[str] = ()) -> None:
 def read_file(graph: Any, reading: ReadOptions, progress: Progress) -> NetworkData:
     """Read what is to be ingested, and say how it was read."""
     from ..files.read import read_network
+    from .workers import machine
 
-    data = read_network(graph, reading, progress=progress)
+    data = read_network(graph, reading, progress=progress, memory=machine.memory())
     for note in data.notes:
         progress.note(note)
     return data

@@ -79,6 +79,11 @@ class StoredNetwork:
         return result_names(part, prefix, projected=self.projection is not None, measures=measures)
 
 
+def measures_written() -> dict[str, list[str]]:
+    """What the record of a run of this release says of its measures."""
+    return {key: [measure.name for measure in MEASURES[part]] for part, key in MEASURES_WRITTEN.items()}
+
+
 def result_names(
     part: str, prefix: str, *, projected: bool, measures: Sequence[str] | None = None
 ) -> list[str]:

@@ -36,6 +36,7 @@ _PROPERTIES = {
     "their lists": "lists elements whole first last",
     "changes": "change from_uid from_name to_uid to_name ids",
     "ingested nodes and links": "network id weight",
+    "runs that go on from another": "first_id",
     "runs": "started finished prefix labels types default_weight marks written preset asked out_of_date",
     "how they weighed": "weights weight_types min_weight",
     "how they named nodes": "keys key_labels key_starts id_sides caption captions caption_labels side",

@@ -4,16 +4,21 @@ import os
 import random
 import signal
 import socket
+import time
 from contextlib import contextmanager
 
 import networkx as nx
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
 from moduland_graphdb import InputError, Options
 from moduland_graphdb.progress import Progress
+from moduland_graphdb.service.computing import analysis
 from moduland_graphdb.service.computing.analysis import compute
 from moduland_graphdb.service.workers import cluster as ours
+from moduland_graphdb.service.workers import hosting, machine, parcels
+from tests.support.graphs import Heard
 from tests.support.method import SMALL, assert_same, data_of, links_of, run
 
 
@@ -111,3 +116,61 @@ def test_a_scheduler_that_is_not_there_is_one_clear_error(monkeypatch):
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
             run(SMALL, scheduler=f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+@pytest.fixture
+def hosted(client, monkeypatch):
+    """Options with which even a small network is handed to a worker."""
+    monkeypatch.setattr(machine, "HOSTED_FROM_LINKS", 0)
+    client.wait_for_workers(2)
+    return {"scheduler": client.scheduler.address}
+
+
+@pytest.mark.parametrize("preset", ["auto", "fast"])
+def test_a_worker_leads_the_run_on_a_large_network(client, links, hosted, monkeypatch, preset):
+    heard, local = Heard(), compute(data_of(links), Options(preset=preset))
+    monkeypatch.delattr(analysis, "with_measures")  # the last step, which is not the client's now
+    result = compute(data_of(links), Options(preset=preset, **hosted), heard)
+    assert_same(result, local, exactly=True)
+    assert set(result.summary["timings"]) >= set(local.summary["timings"]) - {"hierarchy"}
+    assert any("leads the others" in note for note in heard.notes)
+
+
+def test_a_host_that_is_lost_is_replaced(client, links, hosted):
+    heard, pids = Heard(), client.run(os.getpid)
+    heard.plans["partitions"] = lambda: os.kill(pids[hosting.largest_worker(client).address], signal.SIGKILL)
+    assert_same(compute(data_of(links), Options(**hosted), heard), run(links, preset="auto"), exactly=True)
+    assert ["lost the Dask worker" in warning for warning in heard.warnings].count(True) == 1
+
+
+def test_a_host_stops_and_forgets_a_run_that_is_given_up(client, links, hosted):
+    def stop():
+        raise KeyboardInterrupt
+
+    heard = Heard()
+    heard.plans["zones"] = stop
+    with pytest.raises(KeyboardInterrupt):
+        compute(data_of(links), Options(preset="exact", **hosted), heard)
+    for _ in range(300):
+        if not (tasks := sum(client.run(lambda dask_worker: len(dask_worker.state.tasks)).values())):
+            break
+        time.sleep(0.1)
+    assert tasks == 0
+
+
+def test_what_fits_neither_the_client_nor_a_worker_is_refused(client, links, hosted, monkeypatch):
+    monkeypatch.setattr(machine, "memory", lambda: 2.5e8)
+    with pytest.raises(InputError, match="use a machine with more"):
+        run(links, preset="auto")
+    assert run(links, preset="auto", **hosted).summary["links"] == len(links)
+    monkeypatch.setattr(hosting, "_USABLE", 0)
+    with pytest.raises(InputError, match="use a machine or a Dask worker with more"):
+        run(links, preset="auto", **hosted)
+
+
+def test_a_parcel_arrives_whole_in_small_pieces(monkeypatch):
+    monkeypatch.setattr(parcels, "_PIECE_BYTES", 64)
+    value = {"a": np.arange(100), "none": np.empty(0), "b": np.arange(8.0), "text": "é" * 50}
+    sent = parcels.Parcel.of(value)
+    assert max(map(len, sent.pieces())) == 64
+    np.testing.assert_equal(parcels.Parcel.joined(sent.sizes, sent.pieces()).opened(), value)

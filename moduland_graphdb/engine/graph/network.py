@@ -1,8 +1,8 @@
 """A network as arrays, with its links summed and in a fixed order."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -31,6 +31,15 @@ class Network:
     directed: bool
     activity: np.ndarray
     ids: np.ndarray | None = None  # only a whole network has them
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what can be worked out again, and with `compact` weights as one."""
+        state = {each.name: getattr(self, each.name) for each in fields(self)}
+        return state if self.weight.strides[0] else state | {"weight": self.weight[:1].copy()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        weight, links = state["weight"], len(state["source"])
+        vars(self).update(state, weight=weight if len(weight) == links else np.broadcast_to(weight, links))
 
     @property
     def links(self) -> int:

@@ -8,7 +8,7 @@ from scipy.special import gammaln, xlogy
 
 from ...model.measures import CONDUCTANCE, DENSITY, SIGNIFICANCE, VOLUME
 from ..graph.network import Network
-from .tallies import tally
+from ..graph.tallies import tally
 
 _CAP = 0.9  # a quantile
 

@@ -280,8 +280,8 @@ def pieces(graph: CsrGraph, label: np.ndarray) -> np.ndarray:
 def contract(graph: CsrGraph, label: np.ndarray, count: int) -> CsrGraph:
     """The graph of the groups."""
     first = np.zeros(count + 2, np.int64)
-    for node in range(len(label)):
-        first[label[node] + 2] += 1
+    for each in range(len(label)):
+        first[label[each] + 2] += 1
     accumulate(first)
     members = np.empty(len(label), np.int32)
     for each in range(len(label)):

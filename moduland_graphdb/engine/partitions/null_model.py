@@ -11,9 +11,9 @@ import numpy as np
 
 from ..context import Workers
 from ..graph.network import Network, build, connected, group_count, root
+from ..graph.tallies import tally
 from ..kernel import inlined, kernel
 from ..loops import numbers
-from ..measures.tallies import tally
 from .ensemble import csr_graph
 from .evidence import modularity
 from .leiden import CsrGraph, leiden

@@ -9,6 +9,11 @@ UNPACKED_BYTES = 128 << 20  # an archive may always unpack to this, and beyond i
 RATIO = 100
 
 
+def least_memory(size: int, rows: int) -> int:
+    """What reading surely takes: the text, its cells and their copy, and where the rows and cells are."""
+    return 3 * size + 40 * rows
+
+
 def unpacked_limit(packed: int) -> int:
     """The most bytes that an archive of this size may hold."""
     return max(UNPACKED_BYTES, RATIO * packed)

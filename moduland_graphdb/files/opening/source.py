@@ -45,6 +45,7 @@ class Source:
     vectors: Sequence[str] = ()
     weighted: bool = True
     directed: bool = False
+    memory: float = float("inf")
     data: bytes = b""
     suffix: str = ""
     unit: str = "line"
@@ -121,7 +122,10 @@ class Source:
             if path == "-":
                 self.name, self.data = "standard input", sys.stdin.buffer.read()
             else:
+                self.check_memory(Path(path).expanduser().stat().st_size)
                 self.data = Path(path).expanduser().read_bytes()
+        except InputError:
+            raise
         except (OSError, ValueError, RuntimeError) as error:
             cause = getattr(error, "strerror", None) or str(error)
             raise self.error(f"{cause.lower()}; check the path") from None
@@ -165,8 +169,18 @@ class Source:
             self.check_unpacked(whole.tell())
         return whole.getvalue()
 
+    def check_memory(self, size: int, rows: int = 0) -> None:
+        """Refuse to read so many bytes and rows, if that can't fit."""
+        if (least := limits.least_memory(size, rows)) > self.memory:
+            raise self.error(
+                f"reading its {f'{rows:,} lines' if rows else f'{size / 1e9:,.1f} GB'} needs at least "
+                f"{least / 1e9:,.1f} GB of memory, and there are {self.memory / 1e9:.1f}: "
+                "leave out rows or columns, or use a machine with more"
+            )
+
     def check_unpacked(self, size: int) -> None:
         """Refuse a file that would unpack to so many bytes."""
+        self.check_memory(size)
         if size > (most := limits.unpacked_limit(len(self.data))):
             raise self.error(
                 f"it unpacks to more than {most >> 20:,} MiB, over {limits.RATIO} times its size; "

@@ -73,6 +73,7 @@ def split(source: Source, delimiter: str, text: bytes | None = None) -> CellRows
     """The source's rows, or those of a text with the same lines. A space stands for any run of blanks."""
     source.check_line_lengths()
     text = source.text if text is None else text
+    source.check_memory(len(text), text.count(b"\n"))
     # Quotes in the opening comments are no reason for the slower way.
     opening = re.match(rb"(?:[#%][ \t].*\n)*+", text)
     if (last := text.rfind(b'"', opening.end() if opening else 0)) < 0:
@@ -172,21 +173,22 @@ def _loosely(line: str, dialect: dict[str, Any]) -> list[str] | None:
 
 
 def _joined(blocks: Iterable[tuple[Any, np.ndarray]]) -> CellRows:
-    cells, total = [pa.array([], pa.large_string())], 0
-    parts = [(np.empty(0, np.int64), *[np.empty(0, np.int32)] * 3)]
+    # These grow in place. Blocks that were joined at the end would take twice the memory then.
+    text, bounds, rows, total = bytearray(), bytearray(8), [bytearray() for _ in range(4)], 0
     for lists, line in blocks:
         flat = pc.utf8_trim_whitespace(lists.flatten())
         if not pc.all(pc.string_is_ascii(flat)).as_py():
             flat = pc.replace_substring(flat, "\u00a0", " ")  # pasted from a web page, and unseen
-        offsets = lists.offsets.to_numpy().astype(np.int64)
+        offsets, lengths = lists.offsets.to_numpy().astype(np.int64), pc.binary_length(flat).to_numpy()
         start, count = offsets[:-1], np.diff(offsets).astype(np.int32)
-        ends = np.where(pc.binary_length(flat).to_numpy() > 0, np.arange(1, len(flat) + 1), 0)
+        ends = np.where(lengths > 0, np.arange(1, len(flat) + 1), 0)
         filled = (np.maximum.reduceat(ends, start) - start).astype(np.int32)
-        some = filled > 0
-        parts.append((start[some] + total, count[some], filled[some], line[some]))
-        cells.append(flat)
+        for whole, part in zip(rows, (start + total, count, filled, line), strict=True):
+            whole += part[filled > 0].data
+        bounds += (len(text) + np.cumsum(lengths, dtype=np.int64)).data
+        text += memoryview(flat.buffers()[2] or b"")[: lengths.sum()]
         total += len(flat)
-    whole = pa.concat_arrays(cells)
-    del cells
-    pa.default_memory_pool().release_unused()
-    return CellRows(whole, *map(np.concatenate, zip(*parts, strict=True)))
+    cells = pa.LargeStringArray.from_buffers(total, pa.py_buffer(bounds), pa.py_buffer(text))
+    return CellRows(
+        cells, np.frombuffer(rows[0], np.int64), *(np.frombuffer(each, np.int32) for each in rows[1:])
+    )

@@ -55,7 +55,7 @@ def _numbered(source: pd.Series, target: pd.Series) -> tuple[np.ndarray, np.ndar
     codes = pa.chunked_array(
         pa.array(pd.concat([source, target], ignore_index=True).array)
     ).dictionary_encode()
-    places = np.concatenate([chunk.indices.to_numpy() for chunk in codes.chunks])
+    places = np.concatenate([chunk.indices.to_numpy() for chunk in codes.chunks], dtype=np.int64)
     return (
         places[: len(source)],
         places[len(source) :],

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from ...engine.context import Context
 from ...engine.graph.preparation import Prepared, heights_from, prepare
 from ...engine.graph.super_nodes import ordinary
 from ...engine.kernel import compile_notice
@@ -37,6 +38,8 @@ from ...version import __version__
 from ..keywords import AnalysisKeywords
 from ..workers import machine
 from .measuring import with_measures
+
+_NOTHING = np.empty(0, np.int32)
 
 
 def analyze(
@@ -86,6 +89,7 @@ def load(graph: Graph, reading: ReadOptions, options: Options, progress: Progres
         vectors=options.properties("nodes"),
         weighted=not options.unweighted,
         directed=options.directed,
+        memory=machine.memory(),
     )
     for note in data.notes:
         progress.note(note)
@@ -114,7 +118,8 @@ def validate(data: NetworkData, options: Options) -> tuple[Prepared, planning.Pl
     planning.choose(options)  # options that don't go together are the first thing to say
     prepared = prepare(data, options)
     plan = planning.plan(prepared.network, options)
-    planning.check_memory(prepared.network, plan.cost, machine.memory())
+    least = plan.cost.least * (machine.CLIENT_PART if options.scheduler else 1)
+    planning.check_memory(prepared.network, plan.cost._replace(least=least), machine.memory())
     if callable(options.heights):
         prepared.inputs["heights"] = heights_from(options.heights, prepared)
     return prepared, plan
@@ -155,21 +160,18 @@ class Computation:
 
     def run(self) -> Result:
         prepared, plan, watch, captions = self._prepared, self._plan, self._watch, self._captions
-        network, method = prepared.network, plan.choice.method
+        network = prepared.network
         give_back(network.links)
-        with compile_notice(self._progress):
-            with machine.running(plan.choice.options, watch, blas=method.uses_blas) as context:
-                joined = method.compute(
-                    network, replace(context, inputs=prepared.inputs, roles=prepared.roles)
-                )
-                give_back(network.links)
-                with paced(watch, "comparing with chance", network.links, 1e7):
-                    verdict, best = judge_levels(ordinary(network, prepared.roles), joined, context.workers)
-            summary = _summary(prepared, plan, joined, verdict, best)
-        with paced(watch, "describing the modules", network.links, 2e6):
-            outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
+        with machine.running(plan.choice.options, watch, blas=plan.choice.method.uses_blas) as context:
+            # The way back to the input's rows need not travel to a cluster, nor the links back from it.
+            work = partial(_found, replace(prepared, node_index=_NOTHING, link_of_row=_NOTHING), plan)
+            outcome, summary = machine.carry_out(work, context, network, plan.cost)
+        links = Links(network.source, network.target, network.weight)
+        outcome = replace(
+            outcome, node_index=prepared.node_index, link_of_row=prepared.link_of_row, links=links
+        )
+        with paced(watch, "describing the modules", network.size, 2e6):
             outcome = described(outcome, prepared.ids if captions is None else captions, self._subject)
-        summary |= {"best_level": best, **facts}
         summary |= {"seconds": time.perf_counter() - self._start, "timings": watch.seconds}
         for warning in summary["warnings"]:
             self._progress.warn(warning)
@@ -177,6 +179,25 @@ class Computation:
         return result_of(
             prepared.ids, outcome, summary, self._options, captions=captions, subject=self._subject
         )
+
+
+def _found(prepared: Prepared, plan: planning.Plan, context: Context) -> tuple[Outcome, dict[str, Any]]:
+    """The outcome without its links, and its summary."""
+    network, progress = prepared.network, context.progress
+    with compile_notice(progress):
+        joined = plan.choice.method.compute(
+            network, replace(context, inputs=prepared.inputs, roles=prepared.roles)
+        )
+        give_back(network.links)
+        with paced(progress, "comparing with chance", network.links, 1e7):
+            verdict, best = judge_levels(ordinary(network, prepared.roles), joined, context.workers)
+        summary = _summary(prepared, plan, joined, verdict, best)
+        with paced(progress, "describing the modules", network.links, 4e6):
+            outcome, facts = with_measures(outcome_of(prepared, joined, best), network)
+    return replace(outcome, links=Links(_NOTHING, _NOTHING, _NOTHING)), summary | {
+        "best_level": best,
+        **facts,
+    }
 
 
 def outcome_of(prepared: Prepared, joined: WholeHierarchy, best: int) -> Outcome:

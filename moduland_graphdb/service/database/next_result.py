@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...engine.graph.network import Network
 from ...engine.graph.preparation import Prepared, prepare
 from ...engine.incremental import archiving, lineage
+from ...engine.incremental.difference import difference
 from ...engine.incremental.timeline import timeline_rows
 from ...engine.incremental.tolerance import within_tolerance
 from ...engine.plan.planning import Choice
@@ -162,6 +164,13 @@ def of_run(
     return new_result._replace(
         changes=_with_captions(new_result.changes, last and last.saved, new_result.saved)
     )
+
+
+def difference_from(last: Last, now: SavedResult, options: Options) -> NetworkDifference:
+    """How the network of a run's result differs from the last one's."""
+    network = Network(len(now.ids), *now.outcome.links, options.directed, np.ones(len(now.ids)))
+    before = last.nodes.before[now.outcome.node_index]
+    return difference(last.saved.ids, last.saved.outcome.links, now.ids, network, before)
 
 
 def matched(

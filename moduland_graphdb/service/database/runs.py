@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from html import escape
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...engine.incremental import lineage
 from ...errors import ModulandError
 from ...files.export import graphrag
 from ...model.changing.continuity import USUAL, Continuity
@@ -18,19 +20,23 @@ from ...model.options import Options
 from ...model.result import Result
 from ...progress import Progress, Stopwatch, paced
 from ...store import catalog, freshness, schema
+from ...store.catalog import StoredNetwork
+from ...store.cleanup import retiring
 from ...store.history import last_result
 from ...store.ingest import IngestReport, loading
+from ...store.ingest.network_rows import NetworkRows
 from ...store.networks import projections
 from ...store.networks.projections import ProjectReport
 from ...store.options import IngestMode, Projection, WriteBack
 from ...store.publishing.recovery import exclusive
 from ...store.read import naming, snapshots
 from ...store.read.scanning import ReadRequest
-from ...store.results import clashes
-from ...store.results.run import begin
+from ...store.results import clashes, first_run
+from ...store.results.run import begin, new_id
 from ...store.session import consistency
 from ...store.session.database import Database
 from ...store.session.lock import Lock
+from ...store.updates import repeated_run
 from ..computing.analysis import carried_over, compute, result_of, validate
 from . import next_result
 from .ingestion import ordered
@@ -47,7 +53,9 @@ class RunReport:
         vanished: for each of those, how many were skipped because their node or relationship had gone.
         timings: the seconds of each stage in the database.
         stored: what was ingested or projected first, if the run did that too.
-        revision: the run's; above 0 only after an update.
+        revision: above 0 after an update, or a run that went on from the last one and kept its id.
+        rewritten: how many "modules", "memberships", "nodes" and "links" were written to, if only those that
+            differed were.
     """
 
     network: str
@@ -58,6 +66,7 @@ class RunReport:
     timings: Mapping[str, float] = field(default_factory=dict)
     stored: IngestReport | ProjectReport | None = None
     revision: int = 0
+    rewritten: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -67,7 +76,11 @@ class RunReport:
     def __str__(self) -> str:
         if self.run is None:
             return f"wrote nothing to {self.network}"
-        return f"wrote {', '.join(('modules', *self.written))} to {self.network} as run {self.run}"
+        wrote = f"wrote {', '.join(('modules', *self.written))} to {self.network} as run {self.run}"
+        if not self.rewritten:
+            return wrote
+        differed = ", ".join(f"{part} {count:,}" for part, count in self.rewritten.items() if count)
+        return f"{wrote}, revision {self.revision} (what differed: {differed or 'nothing'})"
 
     def _repr_html_(self) -> str:
         return f'<p class="tex2jax_ignore mathjax_ignore">{escape(str(self))}</p>{self.result._repr_html_()}'
@@ -83,6 +96,22 @@ class RunRequest(NamedTuple):
     def after_loss_check(self) -> "RunRequest":
         """For the rest of a command that has already refused or warned of a loss."""
         return self._replace(continuity=replace(self.continuity, max_loss=ANY_LOSS))
+
+
+@dataclass
+class _OfFile:
+    """A file's result, and the id of the run whose properties its network was created with, if it was."""
+
+    result: Result
+    run: str | None = None
+
+    def on_rows(
+        self, database: Database, rows: NetworkRows, request: RunRequest, network: StoredNetwork
+    ) -> loading.Accompanied:
+        self.run, first_uid = new_id(network), last_result.next_uid(database, network)
+        outcome = lineage.assign_uids(None, self.result.ids, self.result.outcome, first_uid).outcome
+        asked = next_result.asked(request.options)
+        return first_run.with_results(network, rows, outcome, self.run, request.write_back, asked)
 
 
 def read_request(
@@ -152,23 +181,20 @@ def run_file(
     clashes.refuse_attributes(data, write_back)
     data, rows = loading.admit(database, name, data, mode)
     result = compute(data, options, progress)
-
-    def find(stored: NetworkData) -> Result:
-        return carried_over(result, stored, options) or compute(stored, options, progress)
-
+    of_file = _OfFile(result)
     with exclusive(database, name, "run", nodes=True) as lock:
-        schema.make_names(
-            database, schema.results(write_back, projected=False)
-        )  # before the old network goes
+        # Before the old network goes.
+        schema.make_names(database, schema.results(write_back, projected=False))
         rows = ordered(database, name, rows, mode)
-        stored = loading.store(lock, data, rows, mode, max_loss=continuity.max_loss)
-        del rows
+        if_new = partial(of_file.on_rows, database, rows, request) if write_back.parts else None
+        stored = loading.store(lock, data, rows, mode, max_loss=continuity.max_loss, if_new=if_new)
+        del rows, if_new
         if not write_back.parts:
             return RunReport(network=name, result=result, stored=stored)
         if mode is IngestMode.SYNC or continuity.max_loss is not None:
             request = request.after_loss_check()
         with saying(stored, progress):
-            return replace(publish(lock, request, find), stored=stored)
+            return replace(publish(lock, request, of_file), stored=stored)
 
 
 def run_projection(
@@ -210,13 +236,11 @@ def saying(done: IngestReport, progress: Progress) -> Iterator[None]:
         raise
 
 
-def publish(
-    lock: Lock, request: RunRequest, find: Callable[[NetworkData], Result] | None = None
-) -> RunReport:
-    """Run the network whose lock this is. `find` stands in for computing its result."""
+def publish(lock: Lock, request: RunRequest, of_file: _OfFile | None = None) -> RunReport:
+    """Run the network whose lock this is."""
     name, progress, (options, write_back, continuity) = lock.network, lock.database.progress, request
-    watch = Stopwatch(progress)
-    with begin(lock, write_back, next_result.asked(options), watch) as running:
+    watch, early = Stopwatch(progress), of_file.run if of_file else None
+    with begin(lock, write_back, next_result.asked(options), watch, early) as running:
         check = freshness.Check(lock)
         snapshot = running.read(read_request(options))
         data = _told(snapshot.data, progress)
@@ -225,11 +249,22 @@ def publish(
         with paced(watch, "reading the history", links, 2e6):
             last = next_result.last_of(database, network, last_result.load(database, network), snapshot)
             next_result.check_loss(network, last, snapshot, continuity.max_loss, watch)
-        result = find(data) if find else compute(data, options, progress)
+        carried = of_file and carried_over(of_file.result, data, options)
+        if early and not carried:  # the network was changed as soon as it was there
+            retiring.sweep(lock, network, watch)
+        result = carried or compute(data, options, progress)
         with paced(watch, "matching the modules", links, 1.5e6):
             new_result = next_result.of_run(database, network, last, snapshot, result, options, continuity)
+        repeated = None
+        if last and running.earlier:
+            diff = next_result.difference_from(last, new_result.saved, options)
+            repeated = repeated_run.publish(running, last.saved, snapshot, diff, new_result)
         del last
-        vanished = running.publish(snapshot, new_result)
+        revision, rewritten, vanished = repeated or (
+            0,
+            {},
+            running.publish(snapshot, new_result, has_properties=bool(early and carried)),
+        )
     stages = watch.seconds | {"computing": result.summary["seconds"]}
     check.confirm(network, result.summary.get("time"), stages, new_result)
     saved, titles = new_result.saved, last_result.titles(lock.database, name)
@@ -246,4 +281,6 @@ def publish(
         written=tuple(vanished),
         vanished=vanished,
         timings=watch.seconds,
+        revision=revision,
+        rewritten=rewritten,
     )

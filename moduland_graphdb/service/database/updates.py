@@ -49,14 +49,12 @@ class UpdateReport(RunReport):
     Attributes:
         action: "nothing", "updated" or "ran"; `reason` says why it ran in full.
         found: how many nodes and links had been added, removed or changed, and captions if any had.
-        rewritten: how many "modules", "memberships", "nodes" and "links" were written to.
         mended: how many "nodes" and "relationships" had results that were missing or altered.
     """
 
     action: str
     reason: str | None = None
     found: Mapping[str, int] = field(default_factory=dict)
-    rewritten: Mapping[str, int] = field(default_factory=dict)
     mended: Mapping[str, int] = field(default_factory=dict)
 
     def __str__(self) -> str:

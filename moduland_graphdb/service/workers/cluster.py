@@ -19,6 +19,8 @@ from ...version import __version__
 _CONNECT_SECONDS = 10
 _PATIENCE_SECONDS = 60  # for a cluster with no workers to get one
 
+_from_here: dict[str, Any] = {}  # what this process is sharing
+
 
 class Shared(WorkerPlugin):
     """Holds what all tasks of a stage need.
@@ -27,10 +29,11 @@ class Shared(WorkerPlugin):
     thinned out to one copy by Dask's memory manager, and lost with the worker that held it.
     """
 
-    def __init__(self, value: Any) -> None:
-        self.value = value
+    def __init__(self, name: str, value: Any) -> None:
+        self.name, self.value = name, value
 
     def setup(self, worker: Any) -> None:
+        self.value = _from_here.get(self.name, self.value)  # a host needs no second copy
         # One BLAS thread, as at home, so that sums come out the same.
         self._limits = threadpool_limits(1, "blas")
 
@@ -43,14 +46,14 @@ def _call(function: Callable[[Any, Item], Value], shared: str, item: Item) -> Va
 
 
 class ClusterWorkers(Workers):
-    """Spreads zones and components over a cluster. Everything else stays on this machine's threads."""
+    """Spreads partitions, zones and components over a cluster. All else stays on this process's threads."""
 
     remote = True
 
     def __init__(self, address: str, threads: int) -> None:
         self._address = address
         try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self.client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"no Dask scheduler answers at {address} ({error}): start one, or leave out --scheduler"
@@ -71,7 +74,7 @@ class ClusterWorkers(Workers):
             except metadata.PackageNotFoundError:
                 return None
 
-        for worker, version in self._client.run(installed).items():
+        for worker, version in self.client.run(installed).items():
             if version != __version__:
                 raise InputError(
                     f"the Dask worker at {worker} has {version or 'no version'} of moduland-graphdb: "
@@ -84,12 +87,13 @@ class ClusterWorkers(Workers):
         name = f"moduland-{uuid.uuid4().hex}"
         pending: deque[Future] = deque()
         try:
-            self._client.register_plugin(Shared(shared), name=name)
-            window = 8 * max(sum(self._client.nthreads().values()), 4)
+            _from_here[name] = shared
+            self.client.register_plugin(Shared(name, shared), name=name)
+            window = 8 * max(sum(self.client.nthreads().values()), 4)
             for item in items:
                 with warnings.catch_warnings():  # a component has to travel, and does so once
                     warnings.filterwarnings("ignore", "Sending large graph")
-                    pending.append(self._client.submit(_call, function, name, item, pure=False))
+                    pending.append(self.client.submit(_call, function, name, item, pure=False))
                 if len(pending) > window:
                     yield self._wait(pending.popleft())
             while pending:
@@ -100,9 +104,10 @@ class ClusterWorkers(Workers):
                 "check its scheduler and its workers' memory, then run again"
             ) from error
         finally:
+            _from_here.pop(name, None)
             with suppress(Exception):  # the cluster may be gone
-                self._client.cancel(list(pending))
-                self._client.unregister_worker_plugin(name)
+                self.client.cancel(list(pending))
+                self.client.unregister_worker_plugin(name)
 
     def _wait(self, future: Future) -> Any:
         """The task's result. If its worker is lost, Dask runs it again on another."""
@@ -110,7 +115,7 @@ class ClusterWorkers(Workers):
         while True:
             with suppress(TimeoutError):
                 return future.result(timeout=2)
-            if self._client.nthreads():
+            if self.client.nthreads():
                 staffed = time.monotonic()
             elif time.monotonic() - staffed > _PATIENCE_SECONDS:
                 raise InputError(
@@ -120,4 +125,4 @@ class ClusterWorkers(Workers):
 
     def close(self) -> None:
         super().close()
-        self._client.close()
+        self.client.close()

@@ -1,17 +1,23 @@
 """What this machine gives a computation: threads and memory."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
 from threadpoolctl import threadpool_limits
 
-from ...engine.context import Context, Workers
+from ...engine.context import Context, Value, Workers
+from ...engine.graph.network import Network
+from ...engine.methods.contract import Cost
+from ...engine.plan import planning
 from ...errors import InputError
 from ...model.options import Options
 from ...progress import Progress
+
+HOSTED_FROM_LINKS = 400_000
+CLIENT_PART = 0.7  # of a computation's memory, to hold its network and its result
 
 
 def memory() -> float:
@@ -37,6 +43,21 @@ def running(options: Options, progress: Progress, *, blas: bool = True) -> Itera
         stack.enter_context(threadpool_limits(1, "blas"))
         workers = stack.enter_context(closing(_workers(options)))
         yield Context(options, workers, progress, memory())
+
+
+def carry_out(work: Callable[[Context], Value], context: Context, network: Network, cost: Cost) -> Value:
+    """Do `work` on a cluster's largest worker if the network is large and fits there, and else here."""
+    if context.workers.remote and (network.links >= HOSTED_FROM_LINKS or cost.likely > context.memory):
+        from .cluster import ClusterWorkers
+        from .hosting import hosted
+
+        assert isinstance(context.workers, ClusterWorkers)
+        if (found := hosted(work, context, context.workers.client, cost.likely)) is not None:
+            return found
+        planning.check_memory(
+            network, cost._replace(mend="use a machine or a Dask worker with more"), memory()
+        )
+    return work(context)
 
 
 def _workers(options: Options) -> Workers:

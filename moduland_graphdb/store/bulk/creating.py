@@ -1,7 +1,7 @@
 """Creating nodes and relationships by the thousand, with a column as one list."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,6 +9,15 @@ from ...progress import Advance
 from ..session.batches import Batches, crossed, rounds
 from ..session.lock import Lock
 from .node_refs import NodeRefs, objects
+
+
+class Column(Protocol):
+    """An array, or anything else that gives some rows' values."""
+
+    def __len__(self) -> int: ...
+    def __getitem__(self, rows: np.ndarray, /) -> "Column": ...
+    def tolist(self) -> Any: ...
+
 
 Columns = Mapping[str, np.ndarray]
 Statement = Callable[[np.ndarray], tuple[str, dict[str, Any]]]
@@ -18,7 +27,9 @@ RELATIONSHIPS_A_BATCH = 10_000
 STAGED_NODE = "(x:ModulandStaged {})"
 
 
-def create(pattern: str, columns: Columns, constants: Mapping[str, Any], prefix: str = "") -> str:
+def create(
+    pattern: str, columns: Mapping[str, Column], constants: Mapping[str, Any], prefix: str = ""
+) -> str:
     """Create `x` of the pattern, with row `i` of `bind` in place of its `{}`.
 
     A user's column name stays a parameter unless it is plain. That takes a SET, which is slower.
@@ -35,7 +46,7 @@ def create(pattern: str, columns: Columns, constants: Mapping[str, Any], prefix:
 
 
 def bind(
-    columns: Columns, constants: Mapping[str, Any], rows: np.ndarray, prefix: str = ""
+    columns: Mapping[str, Column], constants: Mapping[str, Any], rows: np.ndarray, prefix: str = ""
 ) -> dict[str, Any]:
     """The parameters of a statement that creates these rows. `prefix` keeps two sets of them apart."""
     return {
@@ -75,7 +86,12 @@ def staged(batches: list[list[str]]) -> NodeRefs:
 
 
 def relationships(
-    kind: str, sources: NodeRefs, source: np.ndarray, targets: NodeRefs, target: np.ndarray, columns: Columns
+    kind: str,
+    sources: NodeRefs,
+    source: np.ndarray,
+    targets: NodeRefs,
+    target: np.ndarray,
+    columns: Mapping[str, Column],
 ) -> Statement:
     """What creates some rows' relationships and counts them. A row whose end has gone is skipped.
 
@@ -107,7 +123,7 @@ def create_relationships(
     source: np.ndarray,
     targets: NodeRefs,
     target: np.ndarray,
-    columns: Columns,
+    columns: Mapping[str, Column],
     advance: Advance,
 ) -> int:
     """Create a relationship for each row, with writers that share no node. Returns how many were made.

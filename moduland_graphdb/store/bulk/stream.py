@@ -9,7 +9,7 @@ from neo4j import Transaction
 
 from ...progress import Advance
 from ..session.batches import Batches, Size
-from ..session.database import Database
+from ..session.database import Database, waiting_for_memory
 from ..session.faults import TimedOut, TooLarge
 from . import compact
 from .node_refs import NodeRefs
@@ -20,7 +20,7 @@ Arrays = dict[str, Any]  # what `compact` makes of lists
 
 NODES_A_CHUNK = 50_000
 LINKS_A_CHUNK = 60_000
-_LONGEST_ENDING = 3
+_ROWS_A_RECORD, _MEMORY_WAIT, _LONGEST_ENDING = 400_000, 1.0, 3
 MISSING: list[Any] = []  # what `nullable` gives for a null, which collect() would drop
 
 
@@ -69,7 +69,8 @@ def scan(
 ) -> Lists:
     """Columns of the nodes `n` that no index of ours orders, with `element`.
 
-    If one transaction takes too long for the server, they are read in parts, by how their element ids end.
+    If they are very many, or one transaction takes too long for the server, they are read in parts, by how
+    their element ids end.
     """
     columns = {"element": "elementId(n)", **columns}
     match = f"MATCH {pattern} WHERE elementId(n) ENDS WITH $ending"
@@ -78,7 +79,10 @@ def scan(
         bound = {**parameters, "ending": ending}
         clauses = f"{match} AND {condition}" if ending else f"MATCH {pattern} WHERE {condition}"
         try:
-            return [list(database.transact(lambda tx: rows(tx, clauses, columns, bound)).values())]
+            if (found := _in_one_record(database, clauses, columns, bound)) is not None:
+                return [found]
+            if ending:
+                return [list(database.transact(lambda tx: rows(tx, clauses, columns, bound)).values())]
         except TimedOut:
             if len(ending) == _LONGEST_ENDING:
                 raise
@@ -86,6 +90,25 @@ def scan(
         return [chunk for (each,) in longer for chunk in part(each)]
 
     return _join(columns, part(""))
+
+
+def _in_one_record(
+    database: Database, clauses: str, columns: Expressions, parameters: Mapping[str, Any]
+) -> list[list[Any]] | None:
+    """Ten times as quick as `rows`. None if they are too many for that."""
+    statement = f"{clauses} WITH n LIMIT {_ROWS_A_RECORD} RETURN collect([{', '.join(columns.values())}])"
+    try:
+        with waiting_for_memory(_MEMORY_WAIT):
+            found = database.read(statement, **parameters)[0][0]
+    except TimedOut:
+        raise
+    except TooLarge:
+        return None
+    return (
+        [[row[place] for row in found] for place in range(len(columns))]
+        if len(found) < _ROWS_A_RECORD
+        else None
+    )
 
 
 def rows(tx: Transaction, match: str, columns: Expressions, parameters: Mapping[str, Any]) -> Lists:

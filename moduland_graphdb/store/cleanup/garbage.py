@@ -5,17 +5,18 @@ from neo4j import Transaction
 
 from ...progress import Advance, Progress
 from ..bulk import stream
-from ..bulk.compact import Elements
+from ..bulk.compact import Elements, placed_among
 from ..bulk.node_refs import NodeRefs, objects
 from ..ownership import IS_OURS, is_membership
-from ..session.batches import Batches, Size
+from ..session.batches import Batches, Size, rounds
 from ..session.lock import Lock, repeat_write
 from . import notes
 
 CHANGES_A_BATCH = 10_000
 _NODES_A_PAGE = 20_000
-_MEMBERS_A_BATCH = 1000
-_DEBRIS = "MATCH (n:ModulandStaged|ModulandRetired {network: $network})"
+_MEMBERS_A_BATCH, _LINKS_A_BATCH, _NODES_A_BATCH = 1000, 5000, 2500
+_OLD = "(n:ModulandStaged|ModulandRetired {network: $network})"
+_DEBRIS = f"MATCH {_OLD}"
 
 
 class _Overtaken(Exception):
@@ -31,6 +32,7 @@ def collect(lock: Lock, progress: Progress, *, spare_notes: bool = True) -> None
     if not (count := database.read(f"{_DEBRIS} RETURN count(n)", network=lock.network)[0][0]):
         return
     _remove_memberships(lock, progress)
+    _remove_links(lock, progress)
     page = f"{_DEBRIS} WITH n LIMIT $most RETURN collect(elementId(n)), collect(COUNT {{ (n)--() }})"
     guard, size, kept = (
         "{n}:ModulandStaged|ModulandRetired AND {n}.network = $network",
@@ -59,7 +61,7 @@ def _remove_memberships(lock: Lock, progress: Progress) -> None:
     database, bound = lock.database, {"network": lock.network}
     lowest = stream.scan(
         database,
-        "(n:ModulandStaged|ModulandRetired {network: $network})",
+        _OLD,
         f"n.level = 0 AND {notes.IS_MODULE}",
         {"members": "COUNT { (n)<-[:IN_MODULE]-() }"},
         bound,
@@ -88,6 +90,41 @@ def _remove_memberships(lock: Lock, progress: Progress) -> None:
         ).over(members.store_order())
 
 
+def _remove_links(lock: Lock, progress: Progress) -> None:
+    """Delete the relationships between old nodes with several writers, who can't share out linked nodes.
+
+    Any that this misses go with their node.
+    """
+    database, kinds = lock.database, "LINK|OVERLAPS|PART_OF"
+    degree = {"degree": f"COUNT {{ (n)-[:{kinds}]->() }}"}
+    found = stream.scan(database, _OLD, "true", degree, {"network": lock.network})
+    if (count := sum(found["degree"])) <= CHANGES_A_BATCH:
+        return
+    nodes = objects(found["element"])
+    nodes = nodes[Elements.of(nodes).store_order()]
+    statement = f"""UNWIND $elements AS element MATCH (n)-[r]->(other) WHERE elementId(r) = element
+        AND n:ModulandStaged|ModulandRetired AND n.network = $network AND {IS_OURS} DELETE r"""
+    with progress.stage("removing old links", count) as advance:
+        links = stream.arrays_along(
+            database,
+            NodeRefs(nodes),
+            f"MATCH (a)-[r:{kinds}]->(b)",
+            {"target": "elementId(b)", "element": "elementId(r)"},
+            {},
+            degree=count / len(nodes),
+            packers={"target": placed_among(nodes), "element": Elements.of},
+        )
+        inner = np.flatnonzero(links["target"] >= 0)
+        elements = links["element"][inner]
+        batches = Batches(
+            lambda rows, lane: lock.write(statement, lane=lane, elements=elements[rows].tolist()),
+            _LINKS_A_BATCH,
+            advance,
+        )
+        for parts in rounds(links["row"][inner], links["target"][inner]) if len(inner) else ():
+            batches.side_by_side(parts)
+
+
 def _delete(lock: Lock, nodes: NodeRefs, degree: np.ndarray, spare_notes: bool, advance: Advance) -> int:
     around = f"{nodes.each('n')} MATCH (n)-[r]-(other)"
     survey = f"""{around} WITH i, r, {IS_OURS} AS ours
@@ -114,14 +151,15 @@ def _delete(lock: Lock, nodes: NodeRefs, degree: np.ndarray, spare_notes: bool, 
 
     def delete(rows: np.ndarray, lane: int) -> int:
         if len(rows) == 1 and degree[rows[0]]:  # perhaps a module of millions
-            repeat_write(lock, thin, **nodes.bind("n", rows))
+            repeat_write(lock, thin, lane, **nodes.bind("n", rows))
         try:
-            return lock.transact(lambda tx: work(tx, rows))
+            return lock.transact(lambda tx: work(tx, rows), lane)
         except _Overtaken:
             return 0  # rolled back, so the next page has these nodes again
 
-    batches = Batches(delete, CHANGES_A_BATCH, advance)
-    cuts = np.flatnonzero(np.diff(np.cumsum(degree + 1) // CHANGES_A_BATCH)) + 1
-    large = np.flatnonzero(degree >= CHANGES_A_BATCH)
-    parts = np.split(np.arange(len(nodes)), np.unique(np.concatenate([cuts, large, large + 1])))
-    return sum(sum(batches.in_turn(rows)) for rows in parts)
+    kept = sum(Batches(delete, _NODES_A_BATCH, advance).over(np.flatnonzero(degree == 0)))
+    batches, linked = Batches(delete, CHANGES_A_BATCH, advance), np.flatnonzero(degree)
+    cuts = np.flatnonzero(np.diff(np.cumsum(degree[linked] + 1) // CHANGES_A_BATCH)) + 1
+    large = np.flatnonzero(degree[linked] >= CHANGES_A_BATCH)
+    parts = np.split(linked, np.unique(np.concatenate([cuts, large, large + 1])))
+    return kept + sum(sum(batches.in_turn(rows)) for rows in parts)

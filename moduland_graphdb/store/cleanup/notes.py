@@ -16,7 +16,7 @@ Texts = Sequence[tuple[str, list[str]]]  # properties, each with its value or it
 _OURS = ["network", "run", "level", "module", "name", *(measure.twin for measure in MEASURES["modules"])]
 # Under these names a module has our value for as long as that equals its twin, and else the user's.
 _YIELDING = [measure.name for measure in YIELDING]
-_UNTOUCHED = f"[key IN {_YIELDING} WHERE n[key] = n['moduland_' + key]]"
+_IS_UNTOUCHED = f"(key IN {_YIELDING} AND coalesce(n[key] = n['moduland_' + key], false))"
 # Sets `$maps[i]` on a module `m`.
 PATCH = f"""WITH m, i, [key IN {_YIELDING} WHERE m[key] IS NULL OR m[key] = m['moduland_' + key]] AS ours
     SET m += $maps[i] FOREACH (key IN ours | SET m[key] = m['moduland_' + key])"""
@@ -30,7 +30,8 @@ _LIKE_ADDED = """[key IN ['ended', 'successor']
     WHERE CASE key WHEN 'ended'
         THEN n[key] IS :: ZONED DATETIME NOT NULL ELSE n[key] IS :: INTEGER NOT NULL END]"""
 _ADDED = f"[key IN {_LIKE_ADDED} WHERE n:ModulandKept AND NOT key IN coalesce(n.{_OWN}, [])]"
-_KEYS = f"[key IN keys(n) WHERE NOT key IN {[*_OURS, _HANDED, _OWN]} + {_ADDED} + {_UNTOUCHED}]"
+_KEYS = f"""[key IN keys(n) WHERE CASE WHEN key IN {[*_OURS, _HANDED, _OWN]} THEN false
+    WHEN {_IS_UNTOUCHED} THEN false ELSE NOT key IN {_ADDED} END]"""
 _LABELS = f"[label IN labels(n) WHERE NOT label IN {list(names.OUR_LABELS)}]"
 IS_NOTED = f"({IS_MODULE} AND (size({_KEYS}) + size({_LABELS}) > 0 OR n.{_HANDED} IS NOT NULL))"
 # By counts, which Neo4j keeps for a module with many members. It misses an IN_MODULE of the user's.

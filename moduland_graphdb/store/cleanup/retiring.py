@@ -47,6 +47,18 @@ def relabel(old: str, new: str) -> str:
         WITH n LIMIT $most REMOVE n:{old} SET n:{new} RETURN count(*)"""
 
 
+def retire_nodes(lock: Lock, count: int, progress: Progress) -> None:
+    """Retire an ingested network's nodes, of which there are about so many."""
+    with progress.stage("retiring the nodes", count) as advance:
+        elements = objects(stream.ingested_nodes(lock.database, lock.network, {}, {})["element"])
+        nodes = NodeRefs(elements, "{n}:NetworkNode AND {n}.network = $network AND {n}.id >= ''")
+        statement = f"{nodes.each('n')} REMOVE n:NetworkNode SET n:ModulandRetired"
+        Batches(
+            lambda rows, lane: lock.write(statement, lane=lane, **nodes.bind("n", rows)), 10_000, advance
+        ).over(len(nodes))
+        repeat_write(lock, relabel("NetworkNode", "ModulandRetired"))  # any that have come since
+
+
 def outdate_projections(lock: Lock, progress: Progress) -> None:
     """Before an ingested network's nodes go: tell of each projection whose results are on them."""
     for other in catalog.everything(lock.database):

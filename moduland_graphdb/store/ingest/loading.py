@@ -1,8 +1,9 @@
 """Loading a network, all or nothing for those who read the graph."""
 
 import json
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from ...model import property_rules
@@ -24,6 +25,17 @@ from .report import IngestReport
 
 # Above this many nodes, old and new together, the labels are not swapped in one transaction.
 LARGEST_SWAP = 2_000_000
+
+
+class Accompanied(NamedTuple):
+    """More properties for a new network's nodes and links, and what goes on record as they are published."""
+
+    nodes: staging.Columns
+    links: staging.Columns
+    announce: network_swap.Step
+
+
+_ALONE = Accompanied({}, {}, lambda tx: None)
 
 
 def check(database: Database, name: str, mode: IngestMode) -> StoredNetwork | None:
@@ -72,6 +84,7 @@ def store(
     *,
     origin: str | None = None,
     max_loss: float | None = None,
+    if_new: Callable[[StoredNetwork], Accompanied] | None = None,
 ) -> IngestReport:
     """Store what `admit` gave. `origin` says on the record that the network is not the user's."""
     database, name = lock.database, lock.network
@@ -100,7 +113,8 @@ def store(
     else:
         if old and max_loss is not None:
             syncing.check_replacement(database, old, rows, max_loss)
-        _replace(lock, old, rows, record)
+        new = StoredNetwork({name: value for name, value in record.items() if value is not None})
+        _replace(lock, old, rows, record, if_new(new) if if_new and not old else _ALONE)
     return IngestReport(
         network=name,
         action=(mode if old else IngestMode.NEW).value,
@@ -135,11 +149,13 @@ def _counted(differences: syncing.SyncDifferences | None) -> dict[str, Any]:
     }
 
 
-def _replace(lock: Lock, old: StoredNetwork | None, rows: NetworkRows, record: dict[str, Any]) -> None:
+def _replace(
+    lock: Lock, old: StoredNetwork | None, rows: NetworkRows, record: dict[str, Any], more: Accompanied
+) -> None:
     database, progress, replaced = lock.database, lock.database.progress, old.record["nodes"] if old else 0
 
     def stage() -> None:
-        staging.stage(lock, rows, progress)
+        staging.stage(lock, rows, more.nodes, more.links, progress)
         # The last moment to refuse. What is attached later is spared when the old nodes go.
         if old:
             ownership.spare_relationships(database, old.name, replaced)
@@ -152,7 +168,9 @@ def _replace(lock: Lock, old: StoredNetwork | None, rows: NetworkRows, record: d
         name=network_swap.NAME,
         seconds=nodes / network_swap.NODES_A_SECOND,
         stage=stage,
-        switch=partial(network_swap.at_once, record=record) if nodes <= LARGEST_SWAP else None,
-        steps=partial(network_swap.in_steps, lock, record, progress),
+        switch=partial(network_swap.at_once, record=record, announce=more.announce)
+        if nodes <= LARGEST_SWAP
+        else None,
+        steps=partial(network_swap.in_steps, lock, record, more.announce, progress),
     )
     publish(lock, change, progress)

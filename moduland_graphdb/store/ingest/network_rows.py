@@ -18,6 +18,7 @@ class NetworkRows:
     """Property columns for nodes and for relationships, and the count of what was left out.
 
     Attributes:
+        in_file: for each relationship, the first of the file's rows that it stands for.
         pairs: the undirected links, as two rows of node positions.
         renamed: for "nodes" and "links", the columns that are stored under another name.
         order: the order in which to store the nodes; None for the file's.
@@ -27,6 +28,7 @@ class NetworkRows:
     source: np.ndarray
     target: np.ndarray
     links: dict[str, np.ndarray]
+    in_file: np.ndarray
     pairs: np.ndarray
     loops: int
     zero_weights: int
@@ -62,6 +64,7 @@ def prepare(data: NetworkData, renamed: Mapping[str, Mapping[str, str]]) -> Netw
         source=source[first],
         target=target[first],
         links={"weight": weight, **{name: column[first] for name, column in links.items()}},
+        in_file=kept[first],
         pairs=np.array(np.divmod(pairs, max(count, 1))),
         loops=int(loop.sum()),
         zero_weights=int(zero.sum()),

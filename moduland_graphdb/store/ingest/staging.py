@@ -1,15 +1,19 @@
 """Storing a network where readers don't see it yet."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...progress import Advance, Progress
 from ..bulk import creating
-from ..bulk.creating import Columns
+from ..bulk.creating import Column
 from ..bulk.node_refs import NodeRefs
 from ..publishing.network_swap import check_whole
 from ..session.batches import Batches
 from ..session.lock import Lock
 from .network_rows import NetworkRows
+
+Columns = Mapping[str, Column]
 
 
 def ends_a_batch() -> int:
@@ -17,16 +21,17 @@ def ends_a_batch() -> int:
     return 3 * creating.RELATIONSHIPS_A_BATCH // 2
 
 
-def stage(lock: Lock, rows: NetworkRows, progress: Progress) -> None:
-    """Create the network's nodes as ModulandStaged, and its links."""
+def stage(lock: Lock, rows: NetworkRows, on_nodes: Columns, on_links: Columns, progress: Progress) -> None:
+    """Create the network's nodes as ModulandStaged, and its links; with further properties on either."""
+    of_nodes, of_links = {**rows.nodes, **on_nodes}, {**rows.links, **on_links}
     order = np.arange(len(rows.nodes["id"])) if rows.order is None else rows.order
     place = np.argsort(order)
     source, target = place[rows.source], place[rows.target]
     with progress.stage("storing nodes and links", len(order) + len(source)) as advance:
-        columns = {name: column[order] for name, column in rows.nodes.items()}
-        nodes, left = _nodes_with_links(lock, columns, source, target, rows.links, advance)
+        columns = {name: column[order] for name, column in of_nodes.items()}
+        nodes, left = _nodes_with_links(lock, columns, source, target, of_links, advance)
     with progress.stage("storing the remaining links", len(left)) as advance:
-        columns = {name: column[left] for name, column in rows.links.items()}
+        columns = {name: column[left] for name, column in of_links.items()}
         made = creating.create_relationships(
             lock, "LINK", nodes, source[left], nodes, target[left], columns, advance
         )

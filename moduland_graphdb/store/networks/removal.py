@@ -9,7 +9,7 @@ from ..cleanup import notes, retiring
 from ..publishing.protocol import Publication, publish
 from ..publishing.recovery import exclusive
 from ..session.database import Database
-from ..session.lock import Lock, repeat_write
+from ..session.lock import Lock
 
 _RETIRE_NETWORK = """MATCH (n:ModulandNetwork {name: $network})
     REMOVE n:ModulandNetwork SET n:ModulandRetired, n.network = $network"""
@@ -49,8 +49,7 @@ def _remove(lock: Lock, network: StoredNetwork, *, dropping: bool) -> None:
 
     def finish() -> None:
         if with_nodes:
-            with progress.stage("retiring the nodes", network.record["nodes"]) as advance:
-                repeat_write(lock, retiring.relabel("NetworkNode", "ModulandRetired"), 1, advance)
+            retiring.retire_nodes(lock, network.record["nodes"], progress)
         else:
             retiring.sweep(lock, network, progress)
         lock.write(retiring.RETIRE_RECORDS, kept=0)

@@ -1,5 +1,6 @@
 """Putting a staged network's nodes in the place of the old ones, whose results go with them."""
 
+from collections.abc import Callable
 from typing import Any
 
 from neo4j import Transaction
@@ -15,8 +16,11 @@ NAME, NODES_A_SECOND = "publishing the network", 3.5e4
 
 _RETIRE = retiring.relabel("NetworkNode", "ModulandRetired")
 _PROMOTE = retiring.relabel("ModulandStaged", "NetworkNode")
-# The old nodes take their results with them, so no run has marks left to sweep.
-_FORGET = f"{retiring.RETIRE_RUN} MATCH (r:ModulandRun {{network: $network}}) SET r.marks = []"
+# The old nodes take their results with them, so no run has marks left to sweep, unless there were none.
+_FORGET = f"""{retiring.RETIRE_RUN} MATCH (n:ModulandNetwork {{name: $network}}) WHERE n.revision > 1
+    MATCH (r:ModulandRun {{network: $network}}) SET r.marks = []"""
+
+Step = Callable[[Transaction], None]
 
 
 def check_whole(found: int, expected: int) -> None:
@@ -25,21 +29,22 @@ def check_whole(found: int, expected: int) -> None:
         raise DatabaseError("something else deleted nodes of this ingest while it ran: run it again")
 
 
-def at_once(tx: Transaction, record: dict[str, Any]) -> None:
-    """The whole swap."""
+def at_once(tx: Transaction, record: dict[str, Any], announce: Step) -> None:
+    """The whole swap. `announce` is done as the record is put."""
     parameters = {"network": record["name"], "most": 2**62}
+    catalog.put_record(tx, record["name"], record)
+    announce(tx)
     for statement in (_FORGET, _RETIRE):
         tx.run(statement, parameters).consume()
-    catalog.put_record(tx, record["name"], record)
     check_whole(tx.run(_PROMOTE, parameters).value()[0], record["nodes"])
 
 
-def in_steps(lock: Lock, record: dict[str, Any], progress: Progress) -> None:
+def in_steps(lock: Lock, record: dict[str, Any], announce: Step, progress: Progress) -> None:
     """All new data is in the database by now, so after an interruption any command can `resume`."""
     with paced(progress, NAME, record["nodes"], NODES_A_SECOND):
         staged = lock.write("MATCH (n:ModulandStaged {network: $network}) RETURN count(n)")[0][0]
         check_whole(staged, record["nodes"])
-        _put(lock, record | {"status": NetworkStatus.RETIRING})
+        _put(lock, record | {"status": NetworkStatus.RETIRING}, announce)
         _go_on(lock, NetworkStatus.RETIRING)
 
 
@@ -59,5 +64,9 @@ def _go_on(lock: Lock, status: NetworkStatus) -> None:
     _put(lock, {"status": NetworkStatus.READY})
 
 
-def _put(lock: Lock, facts: dict[str, Any]) -> None:
-    lock.transact(lambda tx: catalog.put_record(tx, lock.network, facts))
+def _put(lock: Lock, facts: dict[str, Any], also: Step = lambda tx: None) -> None:
+    def put(tx: Transaction) -> None:
+        catalog.put_record(tx, lock.network, facts)
+        also(tx)
+
+    lock.transact(put)

@@ -66,6 +66,27 @@ class Pins:
         """Pin those of the nodes that meet their guard, unless an earlier call has."""
         own = pd.util.hash_array(nodes.elements, hash_key=self._salt, categorize=False) % _HALF
         pins = self._base + own.astype(np.int64)
+        new, pinned = self._unpinned(nodes), replace(nodes, pins=pins)
+        if stamp := self._stamp:
+            untraced = f"WITH i, a WHERE NOT {stamp.on_node('a')}"
+            found = stream.along(self._lock.database, nodes.take(new), untraced, {}, stamp.parameters)
+            new = new[np.array(found["row"], np.int64)]
+            pinned = replace(
+                pinned, vouched=stamp.on_node("{n}"), parameters={**nodes.parameters, **stamp.parameters}
+            )
+        self._set(nodes, pins, new)
+        return pinned
+
+    def without_stamp(self, nodes: NodeRefs) -> NodeRefs:
+        """Pin those that the stamp has vouched for, before it goes."""
+        if nodes.pins is not None and nodes.vouched:
+            self._set(nodes, nodes.pins, self._unpinned(nodes))
+        return replace(nodes, vouched=None)
+
+    def _unpinned(self, nodes: NodeRefs) -> np.ndarray:
+        return np.flatnonzero(~pd.Index(nodes.elements, dtype=object).isin(self._done))
+
+    def _set(self, nodes: NodeRefs, pins: np.ndarray, new: np.ndarray) -> None:
         statement = f"""{nodes.each("x")} WITH i, x WHERE {_IS_LIST}
             SET x.{PINS} = coalesce(x.{PINS}, []) + $pins[i] RETURN count(*)"""
         taken = f"{nodes.each('x')} WITH x WHERE NOT {_IS_LIST} RETURN 1 LIMIT 1"
@@ -78,20 +99,8 @@ class Pins:
                     f"some of these nodes have a property {PINS} of your own: project them with a --key"
                 )
 
-        new, pinned = (
-            np.flatnonzero(~pd.Index(nodes.elements, dtype=object).isin(self._done)),
-            replace(nodes, pins=pins),
-        )
-        if stamp := self._stamp:
-            untraced = f"WITH i, a WHERE NOT {stamp.on_node('a')}"
-            found = stream.along(self._lock.database, nodes.take(new), untraced, {}, stamp.parameters)
-            new = new[np.array(found["row"], np.int64)]
-            pinned = replace(
-                pinned, vouched=stamp.on_node("{n}"), parameters={**nodes.parameters, **stamp.parameters}
-            )
         if len(new):
             self._announce()
             with self._progress.stage("pinning the nodes", len(new)) as advance:
                 Batches(write, PINS_A_BATCH, advance).over(new)
             self._done = np.concatenate([self._done, nodes.elements[new]])
-        return pinned

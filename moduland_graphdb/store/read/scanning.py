@@ -75,9 +75,10 @@ def ingested(database: Database, network: StoredNetwork, wanted: ReadRequest, ad
     found = stream.ingested_nodes(database, network.name, {}, {}, advance)
     guard = "{n}:NetworkNode AND {n}.network = $network"
     nodes = NodeRefs(objects(found["element"]), guard, {"network": network.name}, "id", objects(found["key"]))
+    order = compact.Elements.of(nodes.elements).store_order()  # a third quicker than the ids' order
     links = stream.arrays_along(
         database,
-        NodeRefs(nodes.elements),
+        NodeRefs(nodes.elements[order]),
         "MATCH (a)-[r:LINK]->(b)",
         _link_columns(wanted) | {"weight": nullable("r.weight")},
         {"properties": naming.stored_names(network, "links", wanted.link_properties), **wanted.parameters},
@@ -85,6 +86,10 @@ def ingested(database: Database, network: StoredNetwork, wanted: ReadRequest, ad
         network.record["relationships"] / max(len(nodes), 1),
         packers=_packers(nodes),
     )
+    links["row"] = order[links["row"]]
+    by_source = np.argsort(links["row"], kind="stable")
+    for name in links:
+        links[name] = links[name][by_source]
     return Found(nodes, links.pop("row"), links.pop("target"), links)
 
 

@@ -18,10 +18,11 @@ from ..bulk.compact import Elements
 from ..bulk.node_refs import NodeRefs, objects
 from ..bulk.stream import Arrays, Lists, nullable
 from ..catalog import StoredNetwork
+from ..session.batches import Batches
 from ..session.database import Database
 from . import by_query, keys, naming, own_properties, scanning, unused_labels, weights
 from .pins import Pins
-from .result_checks import Checksums
+from .result_checks import Checksums, RunStamp
 from .scanning import Found, ReadRequest
 
 
@@ -89,6 +90,31 @@ def read(
         else:
             found = by_query.find(database, network, wanted, pins)
         return _assemble(database, network, found, wanted, advance)
+
+
+def with_checksums(database: Database, snapshot: Snapshot, stamp: RunStamp, progress: Progress) -> Snapshot:
+    """The snapshot as if it had been read with this stamp. What has gone since has no results."""
+    nodes, links = snapshot.nodes, snapshot.relationships
+    sums = Checksums(
+        np.full(len(nodes), np.nan), np.zeros(len(nodes)), np.full(len(snapshot.data.source), np.nan)
+    )
+    rows = np.flatnonzero(links.present if links is not None and "links" in stamp.written else [])
+    statement = f"""UNWIND range(0, size($elements) - 1) AS i
+        MATCH ()-[r]->() WHERE elementId(r) = $elements[i]
+        RETURN collect(i), collect({stamp.of_properties("links", "r")})"""
+
+    def read_links(some: np.ndarray, lane: int) -> None:
+        assert links is not None
+        places, found = database.read(statement, elements=links[some].tolist(), **stamp.parameters)[0]
+        sums.rows[some[places]] = found
+
+    with progress.stage("checking the stored results", len(nodes) + len(rows)) as advance:
+        if columns := stamp.node_columns("a"):
+            found = stream.along(database, nodes, "", columns, stamp.parameters, advance)
+            for part in columns:
+                getattr(sums, part)[found["row"]] = found[part]
+        Batches(read_links, stream.NODES_A_CHUNK, advance).over(rows)
+    return replace(snapshot, checksums=sums)
 
 
 def _assemble(

@@ -1,4 +1,4 @@
-"""Results as properties of nodes and relationships: all in a run, or those that differ in an update."""
+"""Results as properties of nodes and relationships: all of them, or those that differ."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -35,6 +35,13 @@ class Target(NamedTuple):
     progress: Progress
 
 
+class Patched(NamedTuple):
+    """How many nodes or relationships differed, and how many of those could be written to."""
+
+    due: int
+    written: int
+
+
 def write_nodes(target: Target, outcome: Outcome, nodes: NodeRefs) -> int:
     """Set the nodes' properties. Returns how many nodes had gone, or had got such a property from another."""
     measures, members = measured("nodes", outcome), outcome.node_profile.memberships
@@ -67,18 +74,19 @@ def write_links(target: Target, outcome: Outcome, snapshot: Snapshot) -> int:
     )
 
 
-def patch_nodes(target: Target, nodes: NodeRefs, patch: Patch, unwritten: np.ndarray) -> int:
-    """Set what differs, and everything on the `unwritten` nodes. Returns how many were written to."""
+def patch_nodes(target: Target, nodes: NodeRefs, patch: Patch, unwritten: np.ndarray) -> Patched:
+    """Set what differs, and everything on the `unwritten` nodes."""
 
     def values(rows: np.ndarray) -> dict[str, Any]:
         return {"maps": patch.maps(rows, target.prefix, unwritten[rows], {"run": target.run})}
 
-    return _on_nodes(target, nodes, np.flatnonzero(patch.differs | unwritten), _PATCH, values)
+    rows = np.flatnonzero(patch.differs | unwritten)
+    return Patched(len(rows), _on_nodes(target, nodes, rows, _PATCH, values))
 
 
 def patch_links(
     target: Target, snapshot: Snapshot, outcome: Outcome, patch: Patch, unwritten: np.ndarray
-) -> int:
+) -> Patched:
     """The same for relationships. `patch` is by link, and `unwritten` by the snapshot's rows."""
 
     def values(rows: np.ndarray) -> dict[str, Any]:
@@ -89,7 +97,8 @@ def patch_links(
 
     rows = _rows(outcome, snapshot)
     due = carried(patch.differs, outcome.link_of_row, False) | unwritten
-    return _on_links(target, snapshot, rows[due[rows]], _PATCH, values)
+    rows = rows[due[rows]]
+    return Patched(len(rows), _on_links(target, snapshot, rows, _PATCH, values))
 
 
 def _rows(outcome: Outcome, snapshot: Snapshot) -> np.ndarray:

@@ -89,11 +89,18 @@ def _joined(parts: list[Relationships]) -> Relationships:
     return Relationships(np.concatenate(source), np.concatenate(target), joined)
 
 
-def differences(old: Outcome, new: Outcome, node_after: np.ndarray) -> list[Difference]:
-    """Both have the same levels. Old nodes whose place in `node_after` is -1 have no memberships by then."""
-    found, had = [], relationships_of(old)
-    for kind, now in relationships_of(new).items():
-        was = had[kind]
+def places_of(uids: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Each uid's place among others, or -1."""
+    return pd.Index(np.asarray(among)).get_indexer(pd.Index(np.asarray(uids)))
+
+
+def differences(old: Outcome, new: Outcome, node_after: np.ndarray, *, memberships: bool) -> list[Difference]:
+    """If `memberships` are written. Old nodes whose place in `node_after` is -1 have none by then."""
+    if not memberships:
+        return []
+    found, had, has = [], relationships_of(old), relationships_of(new)
+    for kind, some in (had | has).items():
+        was, now = (each.get(kind, some.take(np.empty(0, int))) for each in (had, has))
         if kind in MEMBERSHIP_TYPES:
             was = was._replace(source=node_after[was.source]).take(node_after[was.source] >= 0)
         before = was.keys.get_indexer(now.keys)

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from neo4j import Transaction
 
 from ...errors import REFUSALS
@@ -34,9 +33,9 @@ from ..read.scanning import ReadRequest
 from ..read.snapshots import Snapshot
 from ..results import clashes, history, indexing, properties
 from ..results.patches import Patch
-from ..results.run import MARK
+from ..results.run import MARK, Run
 from ..session.faults import TooLarge
-from ..session.lock import Lock
+from ..session.lock import Lock, Phase
 from . import leftover_results, missing_results, module_relationships
 from .missing_results import Repairs
 from .stored_modules import StoredModules
@@ -46,10 +45,22 @@ MOST_RELATIONSHIPS = 1_000_000
 
 
 class Revision:
-    """The next revision of a network's current run, under its lock."""
+    """The next revision of a network's current run, under its lock: an update's, or a `successor`'s.
 
-    def __init__(self, lock: Lock, network: StoredNetwork, saved: SavedResult, watch: Stopwatch) -> None:
+    Attributes:
+        vanished: by part, how many rows could not be written because their node or relationship had gone.
+    """
+
+    def __init__(
+        self,
+        lock: Lock,
+        network: StoredNetwork,
+        saved: SavedResult,
+        watch: Stopwatch,
+        successor: Run | None = None,
+    ) -> None:
         assert network.run
+        self._successor, self.vanished = successor, dict.fromkeys(network.run["written"], 0)
         self._lock, self._network, self._saved, self._watch = lock, network, saved, watch
         self._run, self.number = network.run, network.run["revision"]
         self.stamp = RunStamp.of(network.run)
@@ -131,36 +142,51 @@ class Revision:
         nodes, number = snapshot.nodes.take(new.outcome.node_index), self.number + 1
         with paced(watch, "finding the differences", len(nodes), 3e5):
             self._refuse_clashes(snapshot, nodes, repairs)
-            differences = []
-            if "memberships" in self._write_back.parts:
-                differences = module_relationships.differences(
-                    self._saved.outcome, new.outcome, repairs.node_after
-                )
+            differences = module_relationships.differences(
+                self._saved.outcome,
+                new.outcome,
+                repairs.node_after,
+                memberships="memberships" in self.stamp.written,
+            )
+            was = module_properties(self._saved.outcome, self._saved.names)
+            altered = self.modules.altered(was) if self._successor else np.empty(0, int)
         if (count := sum(map(len, differences))) > MOST_RELATIONSHIPS:
             raise TooLarge(f"{count:,} memberships and links of modules would change")
         schema.make_names(
             lock.database, schema.results(self._write_back, projected=self._network.projection is not None)
         )
         name, run, written = lock.network, self.stamp.run, {"modules": 0, "memberships": count}
-        facts = {"revision": number, "out_of_date": None, **naming.caption_facts(self._network)}
+        facts = {"revision": number, "out_of_date": None, "written": list(self.stamp.written)}
+        facts |= naming.caption_facts(self._network)
 
         def stage() -> None:
             history.stage(lock, run, number, new_result, watch)
             indexing.stage(lock, self._network, run, snapshot, new.outcome, self._write_back.parts, watch)
 
         def switch(tx: Transaction) -> None:
-            modules, ended, written["modules"] = self._write_modules(tx, new)
-            for statement, parameters in self._steps(differences, nodes, modules, ended, repairs):
-                tx.run(statement, parameters).consume()
+            modules, ended, written["modules"] = self._write_modules(tx, was, new, altered)
+            steps = self._steps(differences, nodes, modules, ended, repairs)
+            made = sum(tx.run(*step).consume().counters.relationships_created for step in steps)
+            if differences:
+                self.vanished["memberships"] = sum(len(each.added) for each in differences) - made
+            if self._successor:
+                self._successor.take_over(tx)
+            else:
+                tx.run(f"{RUN} SET run.updated = datetime()", network=name, run=run).consume()
             result_swap.history_alone(tx, history.records(name, run, new_result, **facts))
-            tx.run(f"{RUN} SET run.updated = datetime()", network=name, run=run).consume()
             if any(change.returned for change in new_result.changes):
                 notes.hand_to(tx, notes.heirs_due(tx, name))
 
         def finish() -> None:
             self.number = number
-            written.update(self._write_properties(snapshot, nodes, diff, repairs, new.outcome))
-            lock.transact(lambda tx: catalog.put_run(tx, name, run, {"status": RunStatus.COMPLETE}))
+            if self._successor:
+                self._successor.id = run
+            for part, patched in self._write_properties(snapshot, nodes, diff, repairs, new.outcome).items():
+                written[part], self.vanished[part] = patched.written, patched.due - patched.written
+            if self._successor:
+                self._successor.complete(self.vanished)
+            else:
+                lock.transact(lambda tx: catalog.put_run(tx, name, run, {"status": RunStatus.COMPLETE}))
 
         change = Publication(
             name=result_swap.NAME, seconds=count / 2e4, stage=stage, switch=switch, finish=finish
@@ -173,10 +199,12 @@ class Revision:
         unwritten = replace(snapshot, nodes=nodes.take(repairs.unwritten_nodes), relationships=links)
         clashes.refuse(self._lock.database, self._network, self._write_back, unwritten, self._watch)
 
-    def _write_modules(self, tx: Transaction, new: SavedResult) -> tuple[NodeRefs, np.ndarray, int]:
+    def _write_modules(
+        self, tx: Transaction, was: Mapping[str, np.ndarray], new: SavedResult, altered: np.ndarray
+    ) -> tuple[NodeRefs, np.ndarray, int]:
         """Old and new modules by uid, the places of those that end, and how many differ."""
-        was, now = (module_properties(each.outcome, each.names) for each in (self._saved, new))
-        before = pd.Index(np.asarray(was["uid"])).get_indexer(pd.Index(np.asarray(now["uid"])))
+        now = module_properties(new.outcome, new.names)
+        before, whole = module_relationships.places_of(now["uid"], was["uid"]), np.isin(now["uid"], altered)
         born, made = np.flatnonzero(before < 0), []
         constants = {"network": self._network.name, "run": self.stamp.run}
         create = f"""UNWIND range(0, $count - 1) AS i
@@ -194,12 +222,12 @@ class Revision:
         for measure in YIELDING:
             del now[measure.name]
         patch, place = Patch.between(was, now, before), np.searchsorted(uids, now["uid"])
-        changed = np.flatnonzero(patch.differs & (before >= 0))
+        changed = np.flatnonzero((patch.differs | whole) & (before >= 0))
         for rows in module_relationships.chunks(changed):
             tx.run(
                 f"{modules.each('m')} {notes.PATCH}",
                 modules.bind("m", place[rows]),
-                maps=patch.maps(rows),
+                maps=patch.maps(rows, whole=whole[rows]),
             ).consume()
         ended = np.setdiff1d(np.arange(len(uids)), place)
         return modules, ended, len(born) + len(changed) + len(ended)
@@ -220,7 +248,7 @@ class Revision:
 
     def _write_properties(
         self, snapshot: Snapshot, nodes: NodeRefs, diff: NetworkDifference, repairs: Repairs, new: Outcome
-    ) -> dict[str, int]:
+    ) -> dict[str, properties.Patched]:
         lock, network, prefix, old = self._lock, self._network, self._write_back.prefix, self._saved.outcome
         target, written = properties.Target(lock, network, self.stamp.run, prefix, self._watch), {}
         if "nodes" in self._write_back.parts:
@@ -231,6 +259,7 @@ class Revision:
             patch.add_lists(old.node_profile.memberships, new.node_profile.memberships, diff.node_before)
             written["nodes"] = properties.patch_nodes(target, nodes, patch, repairs.unwritten_nodes)
         if "links" in self._write_back.parts and snapshot.relationships is not None:
+            lock.enter(Phase.LINK_PROPERTIES)
             was, now = (
                 measured("links", each) | ({"weight": each.links.weight} if network.projection else {})
                 for each in (old, new)

@@ -1,11 +1,11 @@
 """A result's modules as they are in the graph, to compare with what was written."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from operator import ne
 
 import numpy as np
-import pandas as pd
 
-from ...model.measures import measured, module_places
+from ...model.measures import YIELDING, measured, module_places
 from ...model.outcome import Outcome
 from ..bulk import stream
 from ..bulk.node_refs import NodeRefs, objects
@@ -23,6 +23,7 @@ class StoredModules:
     """`outcome` is what they should hold, with its relationships if the run wrote `memberships`."""
 
     def __init__(self, database: Database, network: str, outcome: Outcome, *, memberships: bool) -> None:
+        self._database = database
         self._outcome, self._kinds = outcome, _BETWEEN_MODULES if memberships else ()
         columns = {
             "uid": "coalesce(toIntegerOrNull(n.uid), -1)",
@@ -42,7 +43,7 @@ class StoredModules:
             yield result_checks.of_relationships(f"(n)-[r:{kind}]->(module:ModulandModule)", kind, ours)
 
     def _rows(self, uids: np.ndarray) -> np.ndarray:
-        return pd.Index(self.uids).get_indexer(pd.Index(np.asarray(uids)))
+        return module_relationships.places_of(uids, self.uids)
 
     @property
     def is_intact(self) -> bool:
@@ -56,6 +57,19 @@ class StoredModules:
             terms = result_checks.relationship_checksums(kind, each.target, each.columns)
             expected += np.bincount(self._rows(each.source), terms, len(expected))
         return bool(result_checks.is_same(self._checksums, expected).all())
+
+    def altered(self, columns: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The uids of those whose name or yielding measures are not as in `module_properties`."""
+        names = ["name", *(measure.twin for measure in YIELDING)]
+        removed = " OR ".join(f"a.{each.name} IS NULL AND a.{each.twin} IS NOT NULL" for each in YIELDING)
+        read = {"removed": removed, **{name: stream.nullable(f"a.{name}") for name in names}}
+        found = stream.along(self._database, self.nodes, "", read, {})
+        uids, differs = self.uids[found["row"]], np.array(found["removed"], bool)
+        rows = module_relationships.places_of(uids, columns["uid"])
+        for name in names:
+            expected = (stream.MISSING if each is None else each for each in columns[name][rows].tolist())
+            differs |= np.fromiter(map(ne, found[name], expected), bool, len(rows))
+        return uids[differs]
 
     def surplus(self, intact: np.ndarray) -> np.ndarray:
         """How many more memberships each has than those of the outcome's nodes that are `intact`."""

@@ -37,8 +37,11 @@ CHANGES = {
     "append": ("file", lambda client: client.ingest(NEW[-1:], "town", append=True), ""),
     "sync": ("file", lambda client: client.ingest(NEW, "town", sync=True), ""),
     "sync in steps": ("file", lambda client: client.ingest(NEW, "town", sync=True), "syncing"),
-    "run": ("projection", lambda client: client.run("town", **OPTIONS), "running publishing"),
-    "run in steps": ("file", lambda client: client.run("town", **OPTIONS), "running publishing"),
+    "first run": (None, lambda client: client.run("town", NEW, **OPTIONS), "running publishing"),
+    "first run in steps": (None, lambda client: client.run("town", NEW, **OPTIONS), "promoting publishing"),
+    "run": ("projection", lambda client: client.run("town", seed=1, **OPTIONS), "running publishing"),
+    "run in steps": ("file", lambda client: client.run("town", seed=1, **OPTIONS), "running publishing"),
+    "run again": ("changed file", lambda client: client.run("town", **OPTIONS), "running publishing"),
     "update": ("changed file", lambda client: client.update("town"), "publishing"),
     "clean": ("projection", lambda client: client.clean("town"), ""),
     "drop": ("file", lambda client: client.drop("town"), "dropping"),
@@ -103,7 +106,7 @@ def follow_advice(moduland, file):
         assert done.code == 0, done.err
 
 
-@pytest.mark.parametrize("name", long_unless(CHANGES, ["replace in steps", "sync", "run", "update"]))
+@pytest.mark.parametrize("name", long_unless(CHANGES, ["replace in steps", "sync", "run", "run again"]))
 def test_a_crash_at_any_step_is_mended(client, driver, neo, moduland, monkeypatch, tmp_path, name):
     kind, change, statuses = CHANGES[name]
     start(client, driver, neo, kind)

@@ -36,7 +36,7 @@ _AS_HILLS: dict[str, Any] = {"landscape": "affinity", "hills": "groups", "merge"
 _MEMBERSHIPS = 8
 _FAINT = 1e-3  # what the links of nodes that are set aside count for, where nothing else decides
 # Fitted to the peaks in docs/performance.md. A node's share is mostly its memberships at all levels.
-_BASE_BYTES, _BYTES_A_LINK, _BYTES_A_NODE, _SURELY = 4e8, 260, 900, 0.75
+_BASE_BYTES, _BYTES_A_LINK, _BYTES_A_NODE, _SURELY = 4e8, 80, 450, 0.75
 _BYTES_OF_FEATURES = 2000  # a node
 
 

@@ -19,7 +19,7 @@ from .background import is_noise
 from .boundaries import BOTTLENECK, is_bunched, split_of
 from .densities import reunited
 from .splitting import Effort, parts_of
-from .upper import Scale, are_apart, broader, of_groups
+from .upper import Scale, are_apart, broader, falls_apart, of_groups
 
 DISTINCT = 0.7  # a level has at most this part of the groups of the one below
 _CRISP = 0.98  # agreement
@@ -111,7 +111,7 @@ def _best(
 
 def _any_hint(groups: CsrGraph, scales: list[Scale]) -> bool:
     """Whether any scale has half the evidence that a level needs."""
-    return any(are_apart(groups, each.label) or is_borne_out(groups, each.label, 1) for each in scales)
+    return any(falls_apart(groups, each.label) or is_borne_out(groups, each.label, 1) for each in scales)
 
 
 def _stands_out(groups: CsrGraph, scale: Scale) -> bool:

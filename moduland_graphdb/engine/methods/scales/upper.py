@@ -41,6 +41,15 @@ def are_apart(graph: CsrGraph, label: np.ndarray) -> bool:
     return bool(crossing(graph, label) < _APART * graph.volume.sum() / 2)
 
 
+def falls_apart(graph: CsrGraph, label: np.ndarray) -> bool:
+    """The same, where it is not just a few stray nodes that are apart from all the rest."""
+    return are_apart(graph, label) and _largest(graph, label) < _NEARLY_ALL
+
+
+def _largest(graph: CsrGraph, label: np.ndarray) -> float:
+    return float(np.bincount(label, graph.volume).max() / graph.volume.sum())
+
+
 def broader(ensemble: Ensemble, groups: CsrGraph, resolution: float) -> Iterator[Scale]:
     """Groupings of the groups at ever lower resolutions, until they are one."""
     rough = len(groups.weight) > (np.inf if is_small(ensemble.graph) else _ROUGH_FROM_ENDS)
@@ -86,8 +95,8 @@ def _next(ensemble: Ensemble, groups: CsrGraph, resolution: float, plain: bool) 
     count, judged = len(groups.volume), False
     joined = not plain and not are_apart(groups, np.arange(count))
     for scale in broader(ensemble, groups, resolution):
-        largest = np.bincount(scale.label, groups.volume).max() / groups.volume.sum()
-        if joined and are_apart(groups, scale.label) and largest < _NEARLY_ALL:
+        largest = _largest(groups, scale.label)
+        if joined and falls_apart(groups, scale.label):
             return scale
         # More times fewer where there are more to get through.
         if not judged and scale.count * max(2.0, count**0.25) <= count:

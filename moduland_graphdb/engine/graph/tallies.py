@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.network import Network
 from ..kernel import kernel
+from .network import Network
 
 
 class Tally(NamedTuple):
