@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 from .caching import folders
-from .dispatching import Kernel, compile_notice, only
+from .dispatching import Kernel, compile_last_first, compile_notice, only
 
 __all__ = [
     "PREFETCH_FROM",
     "TOLERANCE",
+    "compile_last_first",
     "compile_notice",
     "folders",
     "inlined",

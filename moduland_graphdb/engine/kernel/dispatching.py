@@ -31,7 +31,8 @@ _only: Way | None = None
 _spent = 0.0
 _loaded = False  # once numba is in, compiled kernels that are cached cost nothing more
 _building = threading.RLock()
-_unsaid: list[Progress] = []
+_unsaid: list[Callable[[], None]] = []
+_calls: list[tuple["Kernel", tuple[Any, ...]]] | None = None  # with their arguments' types
 
 
 class Kernel:
@@ -52,6 +53,8 @@ class Kernel:
             raise TypeError(f"only kernels can call {self.function.__name__}")
         if not self._is_for_python(arguments):
             return (self._compiled or self.compiled)(*arguments)
+        if _calls is not None:
+            _calls.append((self, tuple(map(self.compiled.typeof_pyval, arguments))))
         start = time.thread_time()
         answer = interpreting.call(self.interpreted, arguments)
         _spent += time.thread_time() - start
@@ -137,17 +140,33 @@ def only(way: Way) -> Iterator[None]:
         _only = before
 
 
+def compile_last_first(work: Callable[[], object]) -> None:
+    """Compile the kernels that `work` calls, in the reverse of the order in which it first does."""
+    global _calls
+    calls = _calls = []
+    with only("interpreted"):
+        work()
+    _calls = None
+    for each, signature in reversed(dict.fromkeys(calls)):
+        each.compiled.compile(signature)
+
+
 @contextmanager
-def compile_notice(progress: Progress) -> Iterator[None]:
-    """Say so, once, if a kernel has to be compiled."""
-    _unsaid.append(progress)
+def compile_notice(progress: Progress, then: Callable[[], None] = lambda: None) -> Iterator[None]:
+    """Say so, once, if a kernel has to be compiled; and call `then`."""
+
+    def say() -> None:
+        progress.note("Compiling kernels. They are cached, so later runs start at once.")
+        then()
+
+    _unsaid.append(say)
     try:
         yield
     finally:
         with suppress(ValueError):
-            _unsaid.remove(progress)
+            _unsaid.remove(say)
 
 
 def _announce() -> None:
     with suppress(IndexError):
-        _unsaid.pop().note("Compiling kernels. They are cached, so later runs start at once.")
+        _unsaid.pop()()

@@ -12,7 +12,6 @@ import numpy as np
 from ...engine.context import Context
 from ...engine.graph.preparation import Prepared, heights_from, prepare
 from ...engine.graph.super_nodes import ordinary
-from ...engine.kernel import compile_notice
 from ...engine.levels.joining import WholeHierarchy
 from ...engine.measures.effective import effective_number
 from ...engine.memory import give_back
@@ -37,6 +36,7 @@ from ...progress import SILENT, Progress, Stopwatch, paced
 from ...version import __version__
 from ..keywords import AnalysisKeywords
 from ..workers import machine
+from ..workers.helper import compiling_with_help
 from .measuring import with_measures
 
 _NOTHING = np.empty(0, np.int32)
@@ -184,7 +184,7 @@ class Computation:
 def _found(prepared: Prepared, plan: planning.Plan, context: Context) -> tuple[Outcome, dict[str, Any]]:
     """The outcome without its links, and its summary."""
     network, progress = prepared.network, context.progress
-    with compile_notice(progress):
+    with compiling_with_help(context):
         joined = plan.choice.method.compute(
             network, replace(context, inputs=prepared.inputs, roles=prepared.roles)
         )

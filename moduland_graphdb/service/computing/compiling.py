@@ -64,6 +64,13 @@ def prepare(*, progress: Progress = SILENT) -> Path:
     return folder
 
 
+def from_the_end(preset: Any, directed: bool) -> None:
+    """What a helper process does."""
+    kernel.compile_last_first(
+        partial(compute, _sample(8), Options(preset=preset, directed=directed, threads=1))
+    )
+
+
 def exercises(groups: int = 150) -> Iterator[Callable[[], object]]:
     """Work that calls every kernel with the types that real work does."""
     data = _sample(groups)
