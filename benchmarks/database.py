@@ -9,8 +9,9 @@ from statistics import median
 from typing import Any
 
 import neo4j
+import pandas as pd
 
-from moduland_graphdb import Options, connect
+from moduland_graphdb import NetworkData, Options, connect
 from moduland_graphdb.engine import kernel
 from moduland_graphdb.service.computing.analysis import compute
 from moduland_graphdb.store.local import Address
@@ -19,6 +20,7 @@ from . import floor, graphs, plain_loader
 from .gds_server import gds_server
 from .measuring import Meter, apart, command, driver_of, local_server
 from .report import table
+from .updates import edited
 
 ALL = "all"
 _PROJECT = """CALL gds.graph.project('dblp', 'NetworkNode',
@@ -113,6 +115,41 @@ def beside_gds() -> None:
         ratios = [each[ALL] / (each["GDS: projection"] + each[f"GDS: {peer} write"]) for each in rounds[1:]]
         rows.append((f"ours ÷ projection and {peer}", ", ".join(f"{ratio:.2f}×" for ratio in sorted(ratios))))
     table("DBLP, `run --write nodes` beside GDS: medians of three", ("work", "seconds"), rows)
+
+
+def repeating() -> None:
+    """A first run in two steps and in one, and second runs. A quarter of the links warms the server up."""
+    data, rounds = graphs.public("dblp").data(), []
+    with local_server() as address, tempfile.TemporaryDirectory() as folder:
+
+        def file(data: NetworkData, name: str, part: int = 1) -> Path:
+            ends = pd.DataFrame({"source": data.ids[data.source], "target": data.ids[data.target]})
+            ends[: len(ends) // part].to_csv(Path(folder) / name, index=False)
+            return Path(folder) / name
+
+        def timed(command: str, *arguments: Any, **options: Any) -> float:
+            return apart(_ours, address, command, arguments, options).seconds[ALL]
+
+        links, changed = file(data, "links.csv"), file(edited(data, 1), "changed.csv")
+        timed("run", "net", graph=file(data, "quarter.csv", 4))
+        timed("drop", "net")
+        for _ in range(3):
+            times = {"`ingest`": timed("ingest", links, "net"), "a first `run`": timed("run", "net")}
+            times["a second `run`, with nothing changed"] = timed("run", "net")
+            timed("ingest", changed, "net", sync=True)
+            times["a second `run`, with 0.1 % of the links changed"] = timed("run", "net")
+            times["`drop`"] = timed("drop", "net")
+            times["`run --from`"] = timed("run", "net", graph=links)
+            timed("drop", "net")
+            rounds.append(times)
+    middle = {name: median(each[name] for each in rounds) for name in rounds[0]}
+    first = middle["a first `run`"]
+    against = {name: first + middle["`ingest`"] * ("--from" in name) for name in middle if "run" in name}
+    rows = (
+        (name, f"{took:.1f}", f"{took / against[name]:.2f}×" if name in against else "")
+        for name, took in middle.items()
+    )
+    table("DBLP: medians of three", ("work", "seconds", "against the same work done the first way"), rows)
 
 
 def beside_floor() -> None:

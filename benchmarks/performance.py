@@ -17,7 +17,7 @@ from moduland_graphdb.engine.graph.network import Network, build
 from moduland_graphdb.engine.zones.summing import Zones, zone_heights
 from moduland_graphdb.service.computing.analysis import compute
 
-from . import database, graphs, peers, serving, starting
+from . import database, graphs, peers, serving, speed, starting
 from .baseline import heap_zones
 from .graphs import Graph
 from .measuring import Meter, apart
@@ -109,7 +109,7 @@ def presets() -> None:
     meters: dict[str, Meter] = {}
 
     def rows() -> Iterator[Row]:
-        cases = {"word": ["exact"], "enron": ["auto", "fast"], "dblp": ["auto", "fast", "consensus"]}
+        cases = {"word": ["exact"], "enron": ["fast"], "dblp": ["fast", "consensus"]}
         for name, chosen in cases.items():
             graph, repeats = graphs.public(name), 3 if name == "dblp" else 5
             infomap, leiden = (
@@ -130,22 +130,19 @@ def presets() -> None:
 
 
 def scaling() -> None:
-    both = [apart(graphs.lfr, size, 0.3, 0) for size in graphs.LFR_NODES]
     meters, rows = {}, []
-    for preset in ("auto", "fast"):
-        for graph in both:
-            meter, module = measure(graph, 3, preset=preset)
-            planted = np.empty(graph.size, int)
-            for number, group in enumerate(graph.groups):
-                planted[group] = number
-            meters[f"{preset}, {len(graph.source) / 1e6:.0f} M"] = meter
-            cost = f"{meter.seconds[ALL]:.1f}", f"{meter.peaks[ALL] / 1e9:.2f}"
-            nmi = normalized_mutual_info_score(planted, module)
-            rows.append((f"`{preset}`", f"{len(graph.source):,}", *cost, f"{nmi:.4f}"))
-        small, large = list(meters.values())[-2:]
-        ratios = large.seconds[ALL] / small.seconds[ALL], large.peaks[ALL] / small.peaks[ALL]
-        rows.append(("", "ratio", *(f"{ratio:.1f}×" for ratio in ratios), ""))
-    table("LFR graphs at mixing 0.3", ("preset", "links", "seconds", "peak GB", "NMI"), rows)
+    for size in graphs.LFR_NODES:
+        graph = apart(graphs.lfr, size, 0.3, 0)
+        meter, module = measure(graph, 3)
+        planted = np.empty(graph.size, int)
+        for number, group in enumerate(graph.groups):
+            planted[group] = number
+        meters[f"{len(graph.source) / 1e6:.0f} M"] = meter
+        costs = meter.seconds[ALL], meter.peaks[ALL] / 1e9, speed.one_partition(graph)
+        rows.append((len(graph.source), *costs, normalized_mutual_info_score(planted, module)))
+    shown = ([f"{value:,.4f}" for value in row] for row in (*rows, np.divide(rows[1], rows[0])))
+    columns = ("links", "seconds", "peak GB", "one partition, s", "NMI")
+    table("LFR graphs at mixing 0.3, and their ratios", columns, shown)
     stage_table("LFR graphs", meters)
 
 
@@ -169,12 +166,15 @@ def distance() -> None:
 
 PARTS = {
     "starting": starting.main,
+    "infomap": speed.beside_infomap,
+    "components": speed.tiny_components,
     "zones": zones,
     "presets": presets,
     "scaling": scaling,
     "distance": distance,
     "ingest": database.ingest,
     "gds": database.beside_gds,
+    "repeating": database.repeating,
     "floor": database.beside_floor,
     "serving": serving.main,
 }

@@ -1,4 +1,4 @@
-"""How long a small network waits: with no kernel cached, the second time, and beside two bare imports."""
+"""How long `analyze` takes with no kernel cached, and the second time."""
 
 import compileall
 import tempfile
@@ -7,27 +7,27 @@ from statistics import median
 
 import networkx as nx
 
+from . import graphs
 from .measuring import ROOT, command, python
 from .report import table
 
 
+def _first_and_second(file: Path) -> list[float]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        caches = {"NUMBA_CACHE_DIR": str(folder / "kernels"), "MODULAND_CACHE": str(folder / "cache")}
+        return [command("analyze", file, "--out", folder / "out", **caches).seconds for _ in range(2)]
+
+
 def main() -> None:
     compileall.compile_dir(ROOT / "moduland_graphdb", quiet=1)  # as an install does
-    rounds = []
-    for _ in range(5):
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            nx.write_edgelist(
-                nx.planted_partition_graph(5, 20, 0.3, 0.02, 0), folder / "links.txt", data=False
-            )
-            arguments = ("analyze", folder / "links.txt", "--out", folder / "out")
-            caches = {"NUMBA_CACHE_DIR": str(folder / "kernels"), "MODULAND_CACHE": str(folder / "cache")}
-            costs = [command(*arguments, **caches) for _ in range(2)]
-            rounds.append([cost.seconds for cost in (*costs, python("-c", "import pandas, scipy.sparse"))])
-    first, second, bare = map(median, zip(*rounds, strict=True))
-    rows = [
-        ("the first `analyze`, with no kernel cached", f"{first:.2f}", f"{first / second:.2f}× the second"),
-        ("the second", f"{second:.2f}", f"{second / bare:.2f}× the imports"),
-        ("importing pandas and scipy.sparse", f"{bare:.2f}", ""),
-    ]
-    table("100 nodes: medians of five", ("work", "seconds", "ratio"), rows)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        small = Path(folder) / "links.txt"
+        nx.write_edgelist(nx.planted_partition_graph(5, 20, 0.3, 0.02, 0), small, data=False)
+        for name, file in (("100 nodes", small), ("facebook", graphs.path_of("facebook"))):
+            first, second = map(median, zip(*(_first_and_second(file) for _ in range(3)), strict=True))
+            rows.append((name, f"{first:.2f}", f"{second:.2f}", f"{first / second:.2f}×"))
+    bare = median(python("-c", "import pandas, scipy.sparse").seconds for _ in range(3))
+    rows.append(("importing pandas and scipy.sparse", "", f"{bare:.2f}", ""))
+    table("`analyze`: medians of three", ("network", "with no kernel cached, s", "again, s", "ratio"), rows)

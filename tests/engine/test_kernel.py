@@ -183,3 +183,16 @@ for large in (ensemble.LARGE_FROM_LINKS, 1000):
 print(sorted(built() - before))"""
     said, more = python(code, tmp_path).splitlines()
     assert said.startswith("the kernels are ready in ") and more == "[]"
+
+
+def test_a_helper_compiles_what_a_run_calls_last_first(tmp_path):
+    code = """import numpy as np
+from moduland_graphdb.engine import kernel, matrices
+from moduland_graphdb.engine.partitions.ensemble import _sums
+def work():
+    _sums(np.arange(3), np.ones(2, np.float32))
+    matrices.add_at(np.zeros(2), np.zeros(2, np.int32), np.ones(2))
+kernel.compile_last_first(work)"""
+    python(code, tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
+    made = sorted((tmp_path / "moduland").iterdir(), key=lambda folder: folder.stat().st_mtime_ns)
+    assert [folder.name.split("-")[0] for folder in made] == ["add_at", "_sums"]

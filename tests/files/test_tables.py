@@ -9,6 +9,7 @@ import zipfile
 
 import pytest
 
+from moduland_graphdb import InputError
 from moduland_graphdb.files.read import read_network
 from moduland_graphdb.files.tabular import cells
 from tests.support.files import links, said, types, values
@@ -281,3 +282,12 @@ def test_lines_are_counted_across_blocks(read, refusal, monkeypatch, quote):
     text = "".join(f"{quote}{n}{quote},{n + 1},{n}\n\n" for n in range(100))
     assert links(read(text)) == [(str(n), str(n + 1), n) for n in range(100)]
     assert "line 201:" in refusal(text + "5,6,-1\n")
+
+
+def test_rows_after_the_last_quote_keep_their_cells_and_line_numbers(tmp_path):
+    (file := tmp_path / "links.csv").write_text('"source","target","weight"\n"a,\nb",c,1\nc, d ,2\n\nd,e,3\n')
+    data = read_network(file)
+    assert [*data.ids[data.source], *data.ids[data.target]] == ["a,\nb", "c", "d", "c", "d", "e"]
+    file.write_text(file.read_text() + "e,f,heavy\n")
+    with pytest.raises(InputError, match="line 7"):
+        read_network(file)

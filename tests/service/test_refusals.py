@@ -51,10 +51,20 @@ def test_a_refused_run_of_a_file(moduland, client, neo, big, nowhere, options, c
     assert neo.snapshot() == before
 
 
+@pytest.mark.parametrize(
+    ("memory", "cause"), [(1e4, r"its [0-9,]+ bytes needs"), (3e5, "its 4,501 lines needs at least")]
+)
+def test_a_file_that_can_not_fit_is_refused_before_it_is_read(client, big, monkeypatch, memory, cause):
+    monkeypatch.setattr(machine, "memory", lambda: memory)
+    for work in (lambda: analyze(big), lambda: client.ingest(big, "n")):
+        with pytest.raises(InputError, match=f"big.csv: reading {cause}.* of memory"):
+            work()
+
+
 def test_a_refusal_that_comes_only_while_computing(client, neo, heard, monkeypatch):
     client.run("n", graph=karate())
     before = neo.snapshot()
-    plenty = [machine.memory()]  # for the plan; the hills then find less
+    plenty = [machine.memory()] * 2  # for reading and the plan; the hills then find less
     monkeypatch.setattr(machine, "memory", lambda: plenty.pop() if plenty else 100.0)
     with pytest.raises(InputError, match="exact memberships"):
         client.run("n", graph=nx.les_miserables_graph(), replace=True, preset="exact")

@@ -1,5 +1,6 @@
 """The resolution at which a component's groups describe its links best."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -75,7 +76,7 @@ def scan_resolutions(ensemble: Ensemble, *, closely: bool = False) -> Resolution
         new = [power for power in dict.fromkeys(powers) if power not in tried]
         labels = list(ensemble.partitions(2.0 ** np.repeat(new, repeats)))
         groups.update(zip(new, (int(label.max()) + 1 for label in labels[::repeats]), strict=True))
-        scores = np.reshape([evidence(ensemble.graph, label) for label in labels], (-1, repeats))
+        scores = np.reshape([*ensemble.workers.map(partial(evidence, ensemble.graph), labels)], (-1, repeats))
         for number, (power, middle) in enumerate(zip(new, scores.argsort()[:, repeats // 2], strict=True)):
             volumes = np.bincount(labels[number * repeats + middle], ensemble.graph.volume)
             tried[power], largest[power] = float(scores[number, middle]), volumes.max() / volumes.sum()

@@ -173,7 +173,7 @@ class Source:
         """Refuse to read so many bytes and rows, if that can't fit."""
         if (least := limits.least_memory(size, rows)) > self.memory:
             raise self.error(
-                f"reading its {f'{rows:,} lines' if rows else f'{size / 1e9:,.1f} GB'} needs at least "
+                f"reading its {f'{rows:,} lines' if rows else f'{size:,} bytes'} needs at least "
                 f"{least / 1e9:,.1f} GB of memory, and there are {self.memory / 1e9:.1f}: "
                 "leave out rows or columns, or use a machine with more"
             )

@@ -38,6 +38,14 @@ def test_the_same_with_the_shortcuts_of_large_components(shape, monkeypatch):
     assert modules(analyze(graph)) == as_sets(groups)
 
 
+@pytest.mark.parametrize("shape", shapes.AT_LEVEL_0, ids=named)
+def test_the_same_with_the_fewer_runs_of_middling_components(shape, monkeypatch):
+    monkeypatch.setattr(ensemble, "_SMALL_TO_LINKS", 0)
+    monkeypatch.setattr(ensemble, "_WORK", 100_000)
+    graph, groups = shape(np.random.default_rng(1))
+    assert modules(analyze(graph)) == as_sets(groups)
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_node_that_cliques_share_is_in_both(seed):
     graph, groups = shapes.cliques_that_share_nodes(np.random.default_rng(seed))

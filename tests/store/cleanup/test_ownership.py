@@ -8,7 +8,9 @@ from neo4j import Transaction
 
 from moduland_graphdb import InputError, analyze
 from moduland_graphdb.service.jobs import run_job
+from moduland_graphdb.store.bulk import stream
 from moduland_graphdb.store.catalog import result_names
+from moduland_graphdb.store.cleanup import garbage
 from moduland_graphdb.store.names import OUR_TYPES
 from tests.support.graphs import assert_same_tables, karate, links, own_graph, project_club
 
@@ -276,3 +278,19 @@ def test_random_commands_leave_the_users_graph_alone(client, neo, heard, tmp_pat
         client.clean(name)
     world.assert_theirs_is_whole()
     assert_same_tables(client.run("last", graph=karate()).result, analyze(karate()))
+
+
+def test_deleting_with_several_writers_spares_what_only_looks_like_ours(client, neo, heard, monkeypatch):
+    monkeypatch.setattr(garbage, "CHANGES_A_BATCH", 20)
+    monkeypatch.setattr(garbage, "_LINKS_A_BATCH", 7)
+    monkeypatch.setattr(stream, "_ROWS_A_RECORD", 5)
+    client.run("club", graph=karate())
+    neo("""MATCH (a:ModulandModule {level: 0, module: 0}), (b:ModulandModule {level: 0, module: 1})
+        CREATE (a)-[:OVERLAPS {mine: true}]->(b), (b)-[:LINK {weight: 1}]->(a)""")
+    client.drop("club")
+    assert "removing old links" in heard.stages
+    assert sorted(neo("MATCH ()-[r]->() RETURN type(r), keys(r)")) == [
+        ("LINK", ["weight"]),
+        ("OVERLAPS", ["mine"]),
+    ]
+    assert neo("MATCH (n) RETURN labels(n)") == [(["ModulandKept"],)] * 2

@@ -3,6 +3,7 @@
 import pytest
 
 from moduland_graphdb import analyze
+from moduland_graphdb.engine import memory
 from moduland_graphdb.store.results import properties
 from moduland_graphdb.store.updates import repeated_run
 from tests.store.updates.test_mending import LINK, OF_MODULES, OF_NODES, results
@@ -137,3 +138,17 @@ def test_a_failure_after_the_switch_is_on_record_and_is_mended(client, neo, monk
         client.run("town")
     assert client.query("runs", "town")["status"].tolist() == ["interrupted", "replaced"]
     assert_same_tables(client.update("town").result, client.tables("town"))
+
+
+def test_the_narrow_numbers_of_a_huge_network_are_stored_and_found_again(client, neo, monkeypatch):
+    monkeypatch.setattr(memory, "HUGE_FROM_LINKS", 0)
+    town = Town(groups=12)
+    first = client.run("town", graph=town.frame())
+    assert_same_tables(client.tables("town"), first.result)
+    assert sum(client.run("town").rewritten.values()) == 0
+    town.reweigh()
+    client.ingest(town.frame(), "town", sync=True)
+    report = client.update("town")
+    assert (report.action, sum(report.mended.values())) == ("updated", 0)
+    assert_same_tables(client.tables("town"), report.result)
+    assert sum(client.run("town").vanished.values()) == 0
