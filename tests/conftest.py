@@ -147,6 +147,12 @@ def driver(server, monkeypatch):
 
 
 @pytest.fixture
+def runs_anew(monkeypatch):
+    """Each run replaces all of the last one's result, as if it had found little of it again."""
+    monkeypatch.setattr("moduland_graphdb.store.updates.repeated_run._is_worth_it", lambda *_, **__: False)
+
+
+@pytest.fixture
 def no_indexes(driver):
     """A database as new."""
     empty(driver)

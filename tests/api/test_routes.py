@@ -178,9 +178,9 @@ def test_while_a_run_writes_modules_are_answered_and_properties_are_not(loaded, 
         [web.get(addresses[0]), *map(hasty.get, addresses[1:])]
     )
     with connect(loaded, progress=heard) as writer:
-        run = writer.run(scratch).run
+        report = writer.run(scratch)
     assert [each.status_code for each in during] == [200, 503, 503]
-    assert during[0].headers["Moduland-Version"] == f"{run}.0"
+    assert during[0].headers["Moduland-Version"] == f"{report.run}.{report.revision}"
     assert "still writing" in during[1].json["error"]["message"]
 
 

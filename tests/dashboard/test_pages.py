@@ -181,7 +181,7 @@ def test_a_new_run_replaces_the_old_in_every_view(client, web, get):
     assert of_one_run(client, "flat", overtaken) == client.describe("flat")["run"]["id"] != seen[0]
 
 
-def test_pages_answer_while_a_run_is_writing(loaded, get):
+def test_pages_answer_while_a_run_is_writing(loaded, get, runs_anew):
     heard, during = Heard(), {}
     heard.plans["writing node results"] = lambda: during.update(
         {page: get(page, "flat", id="k0") for page in ("map", "landscape", "hubs", "node")}

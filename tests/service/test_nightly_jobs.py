@@ -42,7 +42,7 @@ def night(neo, tmp_path):
 
 @pytest.mark.parametrize(
     ("origin", "settings", "revision"),
-    [(SOURCE, "", 0), (SOURCE, "update = true", 1), (PROJECT, "update = true\ntolerance = 0", 1)],
+    [(SOURCE, "", 1), (SOURCE, "update = true", 1), (PROJECT, "update = true\ntolerance = 0", 1)],
     ids=["run", "update", "update of a projection"],
 )
 def test_readers_keep_modules_and_users_their_relationships(neo, night, tmp_path, origin, settings, revision):

@@ -19,6 +19,7 @@ from .leiden import CsrGraph, contract, leiden, pieces
 # A consensus gets this many links' worth of runs, times how far the first few disagree, within the bounds.
 _WORK, _FEWEST_RUNS, _MOST_RUNS = 8_000_000, 4, 48
 _USUAL_DOUBT = 1 / 8  # on real networks
+_DOUBT_IF_ALONE = 4  # with a quarter of the nodes alone, all runs are made
 LARGE_FROM_LINKS = 400_000  # from here on each run makes one iteration, not two
 _SMALL_TO_LINKS = 20_000
 _TWICE_FROM_RUNS = 16
@@ -188,7 +189,7 @@ class Ensemble:
         if rest := [each for each in range(len(tries)) if each not in found]:
             a, b, c, d = found.values()
             # Runs that leave a node alone agree, but say nothing of where it belongs.
-            doubt = max(1 - (agreement(a, c) + agreement(b, d)) / 2, _alone(b))
+            doubt = max(1 - (agreement(a, c) + agreement(b, d)) / 2, min(_DOUBT_IF_ALONE * _alone(b), 1.0))
             more = _evenly(rest, self._worth(doubt) - len(few))
             found.update(zip(more, self._made(tries[each] for each in more), strict=True))
         return [found[each] for each in sorted(found)]

@@ -236,8 +236,10 @@ def saying(done: IngestReport, progress: Progress) -> Iterator[None]:
         raise
 
 
-def publish(lock: Lock, request: RunRequest, of_file: _OfFile | None = None) -> RunReport:
-    """Run the network whose lock this is."""
+def publish(
+    lock: Lock, request: RunRequest, of_file: _OfFile | None = None, *, anew: bool = False
+) -> RunReport:
+    """Run the network whose lock this is. `anew`, it writes everything, under a new id."""
     name, progress, (options, write_back, continuity) = lock.network, lock.database.progress, request
     watch, early = Stopwatch(progress), of_file.run if of_file else None
     with begin(lock, write_back, next_result.asked(options), watch, early) as running:
@@ -256,7 +258,7 @@ def publish(lock: Lock, request: RunRequest, of_file: _OfFile | None = None) -> 
         with paced(watch, "matching the modules", links, 1.5e6):
             new_result = next_result.of_run(database, network, last, snapshot, result, options, continuity)
         repeated = None
-        if last and running.earlier:
+        if last and running.earlier and not anew:
             diff = next_result.difference_from(last, new_result.saved, options)
             repeated = repeated_run.publish(running, last.saved, snapshot, diff, new_result)
         del last

@@ -180,7 +180,9 @@ def _update(
         del saved
         watch.note(f"A full run is needed: {found}.")
         return UpdateReport(
-            **vars(runs.publish(lock, request._replace(options=pinned))), action="ran", reason=found
+            **vars(runs.publish(lock, request._replace(options=pinned), anew=True)),
+            action="ran",
+            reason=found,
         )
     check.confirm(network, found.period, watch.seconds, found.published)
     return found.report

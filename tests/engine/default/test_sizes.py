@@ -33,7 +33,7 @@ def test_partitions_stop_once_they_agree():
 
 
 def test_a_laid_out_graph_has_the_same_links():
-    graph = graph_of(PLANTED)
+    graph = graph_of(nx.relabel_nodes(PLANTED, lambda node: node * 7 % 300))
     order, moved = layout.laid_out(graph, 0)
 
     def ends(graph, names):

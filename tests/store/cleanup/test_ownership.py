@@ -14,6 +14,8 @@ from moduland_graphdb.store.cleanup import garbage
 from moduland_graphdb.store.names import OUR_TYPES
 from tests.support.graphs import assert_same_tables, karate, links, own_graph, project_club
 
+pytestmark = pytest.mark.usefixtures("runs_anew")
+
 MINE = "MATCH (a)-[r {mine: true}]->(b) RETURN elementId(r), elementId(a), type(r), elementId(b)"
 # A run moves the user's relationships to each module's new node, which has the same uid.
 END = "CASE WHEN {n}.size IS NULL THEN elementId({n}) ELSE 'module ' + {n}.uid END"

@@ -14,6 +14,8 @@ from moduland_graphdb.store.session import lock
 from moduland_graphdb.store.session.faults import TooLarge
 from tests.support.graphs import assert_same_tables, karate, level_zero, own_graph, project_club
 
+pytestmark = pytest.mark.usefixtures("runs_anew")
+
 NOTES = "MATCH (m:ModulandModule {title: 'mine'})<-[:ABOUT]-(:Memo) RETURN m.uid, m.run"
 
 

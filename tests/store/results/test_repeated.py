@@ -152,3 +152,15 @@ def test_the_narrow_numbers_of_a_huge_network_are_stored_and_found_again(client,
     assert (report.action, sum(report.mended.values())) == ("updated", 0)
     assert_same_tables(client.tables("town"), report.result)
     assert sum(client.run("town").vanished.values()) == 0
+
+
+def test_notes_stay_and_those_of_a_module_that_ends_are_kept(client, neo):
+    project(client, neo, town := Town(groups=12))
+    first = client.run("town")
+    neo("MATCH (m:ModulandModule) SET m.description = 'mine' CREATE (:Memo)-[:ABOUT]->(m)")
+    count = len(first.result.modules)
+    town.vanish()
+    town.mirror(neo)
+    assert client.run("town").run == first.run
+    about = "MATCH (:Memo)-[:ABOUT]->(m {description: 'mine'}) RETURN labels(m)[0], count(*)"
+    assert dict(neo(about)) == {"ModulandModule": count - 1, "ModulandKept": 1}

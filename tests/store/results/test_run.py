@@ -163,7 +163,7 @@ def test_no_write_estimate_and_a_refused_run_change_nothing(client, neo):
     assert neo.snapshot() == before
 
 
-def test_networks_keep_apart_and_history_is_bounded(client, neo, monkeypatch):
+def test_networks_keep_apart_and_history_is_bounded(client, neo, monkeypatch, runs_anew):
     monkeypatch.setattr(store_run, "RUNS_KEPT", 2)
     for name in ("one", "two"):
         client.ingest(karate(), name)

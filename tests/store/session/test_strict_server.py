@@ -12,11 +12,11 @@ from neo4j.exceptions import Neo4jError
 
 from moduland_graphdb import DatabaseError, analyze, connect
 from moduland_graphdb.api import problems
-from moduland_graphdb.store.bulk import stream
 from moduland_graphdb.store.local import LocalServer
 from moduland_graphdb.store.queries import library
 from moduland_graphdb.store.results import properties
 from moduland_graphdb.store.session import database
+from moduland_graphdb.store.session.database import Database
 from tests.conftest import QUICK_SERVER
 from tests.support.graphs import Heard, Neo, assert_same_tables, karate, own_graph, project_club
 from tests.support.relay import Relay
@@ -83,8 +83,14 @@ def test_a_run_may_take_longer_than_the_timeout(client, neo, heard, monkeypatch)
     """Its list of nodes doesn't fit one transaction, and pinning them takes longer than one may."""
     own_graph(neo)
     project_club(client, key=None)
-    rows, slow = stream.rows, [outlast]
-    monkeypatch.setattr(stream, "rows", lambda *given: (slow and slow.pop()(), rows(*given))[1])
+    read, slow = Database.read, [outlast]
+
+    def slowly(self, statement, **parameters):
+        if "ending" in parameters and slow:
+            return self.transact(lambda tx: (slow.pop()(), list(tx.run(statement, parameters)))[1])
+        return read(self, statement, **parameters)
+
+    monkeypatch.setattr(Database, "read", slowly)
     heard.plans["pinning the nodes"] = outlast
     report = client.run("club", preset="exact")
     assert not slow

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.changing import Town, uid_of
 
+pytestmark = pytest.mark.usefixtures("runs_anew")
+
 NOTE = """MATCH (m:ModulandModule {uid: $uid})
     SET m.title = '=Night owls', m.`odd ``key` = [1, 2], m.ended = 'never', m:`My ``label`"""
 TIE = """MATCH (m:ModulandModule {uid: $uid}), (other:ModulandModule {uid: $other})
