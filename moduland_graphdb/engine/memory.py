@@ -29,4 +29,4 @@ def narrowed(values: np.ndarray, links: int) -> np.ndarray:
     """Counts, or numbers that have no unit, in 32 bits if the network is huge."""
     if not is_huge(links) or values.max(initial=0) >= 2**31:
         return values
-    return values.astype(np.float32 if values.dtype.kind == "f" else np.int32)
+    return values.astype(np.float32 if values.dtype.kind == "f" else np.int32, copy=False)

@@ -18,7 +18,7 @@ from ..landscapes.affinity import link_shares
 from ..matrices import Matrix, Rows, indicator, inverse, pruned, rows_of, scale_rows, sparse_of
 from ..measures.memberships import pruned_members, strongest
 from ..measures.profiles import link_bridgeness, link_profile, profile, tiles_of
-from ..memory import give_back
+from ..memory import give_back, narrowed
 from ..partitions.components import Grouping, Groupings
 from .hierarchy import Hierarchy, describe
 from .modules import HillCounts, NodeShares
@@ -40,6 +40,7 @@ def hierarchy_of_groups(network: Network, found: Groupings, context: Context) ->
     give_back(network.links)
     with paced(context.progress, "assigning", network.links, 5e6):
         height, of_links = link_shares(plain, lowest.belonging, most)
+        of_links = of_links._replace(indptr=narrowed(of_links.indptr, network.links))
     bridgeness = link_bridgeness(of_links, height, modules, context)
     give_back(network.links)
     summed_at = partial(at_nodes, network.size, height, of_links, modules, context)

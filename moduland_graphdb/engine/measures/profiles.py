@@ -39,7 +39,6 @@ def link_profile(shares: Rows, height: np.ndarray, bridgeness: np.ndarray, min_s
     count = len(height)
     overlap = narrowed(effective_numbers(shares.indptr, shares.value), count)
     indptr, module, strength, share = cut_down(shares, height, min_share)
-    indptr = narrowed(indptr, count)
     return Profile(height, overlap, bridgeness, Memberships(indptr, module, strength, narrowed(share, count)))
 
 
