@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError
 from contextlib import closing, suppress
 from typing import Any, NamedTuple
 
-from distributed import Client, Future, KilledWorker, Queue, get_client, get_worker, secede, wait
+from distributed import Client, Future, KilledWorker, Queue, get_client, get_worker, secede
 from threadpoolctl import threadpool_limits
 
 from ...engine.context import Context, Value, Workers
@@ -64,7 +64,7 @@ def _on(host: Host, work: Callable[[Context], Value], context: Context, client: 
     def finished(future: Future, meanwhile: Callable[[], None] = lambda: None) -> Future:
         while not future.done():
             with suppress(TimeoutError):
-                wait(future, REPORT_SECONDS)
+                future.exception(REPORT_SECONDS)
             meanwhile()
             if host.address not in client.nthreads():
                 raise _Lost
