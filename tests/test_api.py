@@ -19,6 +19,13 @@ EXPORTED = [getattr(moduland_graphdb, name) for name in moduland_graphdb.__all__
 FUNCTIONS = [thing for thing in EXPORTED if inspect.isfunction(thing) and thing.__name__ != "connect"]
 
 
+@pytest.fixture(autouse=True)
+def _beside_the_examples_files(tmp_path, monkeypatch):
+    """Some examples write files."""
+    shutil.copytree(ROOT / "etl", tmp_path / "etl", ignore=shutil.ignore_patterns("out"))
+    monkeypatch.chdir(tmp_path)
+
+
 def methods(*classes):
     found = [member for cls in classes for name, member in vars(cls).items() if not name.startswith("_")]
     return [member for member in found if inspect.isfunction(member)]
@@ -49,9 +56,7 @@ def test_examples_of_a_result(method):
 @pytest.mark.parametrize(
     "thing", [moduland_graphdb.connect, run_job, *methods(Client)], ids=lambda f: f.__name__
 )
-def test_examples_with_a_database(thing, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "etl", tmp_path / "etl", ignore=shutil.ignore_patterns("out"))
-    monkeypatch.chdir(tmp_path)
+def test_examples_with_a_database(thing):
     names = run_examples(Client)
     with names["client"]:
         run_examples(thing, names)

@@ -1,16 +1,30 @@
 """Saving memory on a network so large that it matters."""
 
 import ctypes
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 import numpy as np
 
 HUGE_FROM_LINKS = 5_000_000
 
+_pretending = ContextVar("pretending", default=False)
+
 
 def is_huge(links: int) -> bool:
     """Whether memory counts for more than the links' last digits."""
-    return links >= HUGE_FROM_LINKS
+    return links >= HUGE_FROM_LINKS or _pretending.get()
+
+
+@contextmanager
+def as_if_huge() -> Iterator[None]:
+    """Makes this thread use a huge network's types, so that their kernels can be compiled ahead."""
+    token = _pretending.set(True)
+    try:
+        yield
+    finally:
+        _pretending.reset(token)
 
 
 def give_back(links: int) -> None:

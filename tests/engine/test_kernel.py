@@ -105,6 +105,23 @@ def test_every_kernel_gives_the_same_bits_interpreted_and_compiled():
     assert [k.function.__name__ for k in ours if not k._interpreted and "fastmath" not in k.settings] == []
 
 
+@pytest.mark.slow
+def test_preparing_leaves_nothing_to_compile_for_a_huge_network(public, monkeypatch):
+    def compiled():
+        return {
+            (id(k), types)
+            for k in gc.get_objects()
+            if type(k) is dispatching.Kernel
+            for types in k.compiled.signatures
+        }
+
+    compiling.prepare()
+    before = compiled()
+    monkeypatch.setattr("moduland_graphdb.engine.memory.HUGE_FROM_LINKS", 0)
+    analyze(public("networks/football.gml"))
+    assert before and compiled() == before
+
+
 @pytest.mark.parametrize("preset", ["scales", "exact", "fast"])
 @pytest.mark.parametrize("file", ["networks/football.gml", "formats/lesmis.gml", "formats/Ragusa16.mtx"])
 def test_real_networks_give_the_same_bits_both_ways(public, file, preset):

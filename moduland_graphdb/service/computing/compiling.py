@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ...engine import kernel
+from ...engine import kernel, memory
 from ...engine.graph import preparation
 from ...engine.graph.ordering import by_groups
 from ...engine.incremental.difference import difference
@@ -80,6 +80,7 @@ def exercises(groups: int = 150) -> Iterator[Callable[[], object]]:
         yield partial(_update, data, preset)
     yield partial(by_groups, len(data.ids), data.source, data.target, 100)
     yield partial(_of_large, data)
+    yield partial(_of_huge, data)
     yield partial(attack, _sample(4))
 
 
@@ -97,6 +98,12 @@ def _of_large(data: NetworkData) -> tuple[object, ...]:
     """The steps that only a large component takes."""
     graph = csr_graph(preparation.prepare(data, Options()).network)
     return after_moves(graph, np.arange(len(data.ids)), 1.0), sampled_triangles(graph, 50), laid_out(graph, 0)
+
+
+def _of_huge(data: NetworkData) -> list[object]:
+    with memory.as_if_huge():
+        ways: list[dict[str, Any]] = [{}, {"unweighted": True}, {"unweighted": True, "preset": "fast"}]
+        return [compute(data, Options(**way, threads=1)) for way in ways]
 
 
 def _update(data: NetworkData, preset: Any) -> NewResult:
