@@ -15,6 +15,7 @@ from .traits import LINKED_TO, Subject, useful_terms
 MOST_PROPERTIES = 8
 _TRAITS, _MEMBERS, _LONGEST = 3, 3, 40
 _TELLING_LIFT, _TELLING_PART = 1.25, 0.05
+_NOBODY = np.uint64(2**64 - 1)
 _SPACE = re.compile(r"[\s\x00-\x1f\ufffe\uffff]+")
 
 
@@ -56,12 +57,17 @@ def _strongest(level: Level, names: np.ndarray, subject: Subject) -> list[list[s
     rows = level.members
     nodes = np.flatnonzero(np.diff(rows.indptr))
     module, strength = rows.module[rows.indptr[nodes]], rows.strength[rows.indptr[nodes]]
-    linking = np.zeros(len(nodes)) if subject.things is None else np.diff(subject.things.indptr)[nodes] > 0
-    # Rounded, since strengths that are read back from a history may differ in their last bit.
-    order = np.lexsort((-strength.astype(np.float32), linking, module))
-    starts = np.searchsorted(module[order], np.arange(len(level.size) + 1))
-    first = np.arange(len(order)) - starts[module[order]] < _MEMBERS
-    chosen, ends = names[nodes[order[first]]].tolist(), np.cumsum(np.minimum(np.diff(starts), _MEMBERS))
+    # One number gives the order. It is rounded, since a history may change a strength's last bit.
+    weakness = np.uint32(2**31 - 1) - np.abs(strength.astype(np.float32)).view(np.uint32)
+    if subject.things is not None:
+        weakness[np.diff(subject.things.indptr)[nodes] > 0] += np.uint32(2**31)
+    order = weakness.astype(np.uint64) << np.uint64(32) | nodes.astype(np.uint64)
+    first = np.full((_MEMBERS, len(level.size)), _NOBODY)
+    for best in first:
+        np.minimum.at(best, module, order)
+        order[order == best[module]] = _NOBODY
+    found = first.T != _NOBODY
+    chosen, ends = names[first.T[found].astype(np.uint32)].tolist(), np.cumsum(found.sum(axis=1))
     return [chosen[begin:end] for begin, end in pairwise([0, *ends.tolist()])]
 
 
