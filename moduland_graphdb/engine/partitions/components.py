@@ -114,12 +114,15 @@ def of_components(
         for number, part in enumerate(parts[:large]):
             component = _component(network, *part)
             ensemble = _ensemble(component, seed, context.workers)
-            if afresh and component.network.size >= _LAID_OUT_FROM_NODES:
+            if is_laid_out := afresh and component.network.size >= _LAID_OUT_FROM_NODES:
                 order, ensemble.graph = laid_out(ensemble.graph, seed)
                 component = component._replace(nodes=component.nodes[order])
                 parts[number] = component.nodes, part[1]
             with ensemble.reporting(advance, ensemble.usual_runs + _RUNS_A_COMPONENT):
-                found.append(_overlapping(component, ensemble, *find(component, ensemble)))
+                levels, best = find(component, ensemble)
+                if is_laid_out:
+                    levels = [_numbered_as_before(level, order) for level in levels]
+                found.append(_overlapping(component, ensemble, levels, best))
         bundles = [parts[start : start + 64] for start in range(large, len(parts), 64)]
         tasks = ([_component(network, *part) for part in bundle] for bundle in bundles)
         for bundle, results in zip(
@@ -160,6 +163,18 @@ def _ensemble(component: Component, seed: int, workers: Workers) -> Ensemble:
     graph = csr_graph(component.network)
     graph = graph if component.keys is None else graph._replace(keys=component.keys)
     return Ensemble(graph, np.random.default_rng(seed), workers)
+
+
+def _numbered_as_before(level: Partition, order: np.ndarray) -> Partition:
+    """With its groups numbered as if the nodes had not been laid out in this order.
+
+    The numbers break ties between a link's modules. An update, which lays nothing out, must break them alike.
+    """
+    first = np.full(len(level.stability), len(order), order.dtype)
+    np.minimum.at(first, level.label, order)
+    by_first = np.argsort(first)
+    label = np.argsort(by_first).astype(level.label.dtype)[level.label]
+    return level._replace(label=label, stability=level.stability[by_first])
 
 
 def _of_small(

@@ -52,6 +52,15 @@ def test_laying_the_nodes_out_gives_the_same_modules_at_any_thread_count(monkeyp
     assert_same(one, two, exactly=True)
 
 
+def test_laying_the_nodes_out_breaks_ties_as_an_update_will(monkeypatch):
+    """A link between two groups is in both alike. If its module hung on the layout, updates would flip it."""
+    shuffled = nx.relabel_nodes(PLANTED, lambda node: node * 7 % 300)
+    plain = analyze(shuffled)
+    monkeypatch.setattr(components, "_LAID_OUT_FROM_NODES", 0)
+    monkeypatch.setattr(components, "LARGE_FROM_LINKS", 0)  # groups are then laid out by their ids' hashes
+    assert analyze(shuffled).links["module"].tolist() == plain.links["module"].tolist()
+
+
 @pytest.mark.parametrize("directed", [False, True])
 def test_a_huge_network_s_narrow_numbers_keep_six_digits(monkeypatch, directed):
     links = nx.to_pandas_edgelist(PLANTED)
