@@ -7,7 +7,7 @@ import numpy as np
 from pandas.util import hash_array
 
 from ..context import Context, Workers
-from ..graph.network import Network, groups_of
+from ..graph.network import Network, groups_of, in_order_seen
 from ..matrices import Rows
 from .ensemble import LARGE_FROM_LINKS, Ensemble, csr_graph, is_large, is_small
 from .evidence import found_again
@@ -170,11 +170,10 @@ def _numbered_as_before(level: Partition, order: np.ndarray) -> Partition:
 
     The numbers break ties between a link's modules. An update, which lays nothing out, must break them alike.
     """
-    first = np.full(len(level.stability), len(order), order.dtype)
-    np.minimum.at(first, level.label, order)
-    by_first = np.argsort(first)
-    label = np.argsort(by_first).astype(level.label.dtype)[level.label]
-    return level._replace(label=label, stability=level.stability[by_first])
+    label = in_order_seen(level.label[np.argsort(order)])[order]
+    stability = np.empty_like(level.stability)
+    stability[label] = level.stability[level.label]
+    return level._replace(label=label, stability=stability)
 
 
 def _of_small(
